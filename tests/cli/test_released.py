@@ -1,42 +1,62 @@
-"""Command lines of release 0.1.0 still get its answers: exit codes, JSON, CSV columns, metric series and pages.
+"""Command lines of each release still get its answers: exit codes, JSON, CSV, metric series, status lines and pages.
 
 An answer may gain keys, findings, warnings, columns at the end, series and pages, and its prose may change.
 """
 
 import csv
+import functools
 import json
 import os
 import re
+from collections import Counter
 
 import pytest
 import released
+from schema import SCHEMA
+from test_manual import types_by_path
+from tool import text as printed
 
-# Wrong results that were corrected: how the command lines start, how the places in their answers start, and why.
-# Both are regular expressions. A failure names the place.
-CORRECTIONS = [
-    ("capture", "result.commands", "a drive that gives no capacity is not sent the common Identify, which it rejects"),
-    (
-        "id ns|align show|inventory",
-        r'(drives\[0\].namespaces|rows)\[0\].alignment.*write.optimal|.*write_optimal_bytes{serial="QEMU0"',
-        "a NOWS of 0 was shown as one block",
-    ),
-    ("align advise nvme1n1", r"result.advice\[mkfs.*options", "the stripe's width was replaced by one unit"),
-    ("align advise nvme1 -n 7", r"result.advice\[ceph\].options", "Ceph's unit met no hint"),
-    ("align advise nvme3n1", r"result.advice\[zpool\].options", "ashift met no hint"),
-    ("align advise nvme[37]n1", r"result.advice\[(mkfs.xfs|cryptsetup)\].options", "a sector could be torn"),
-    ("inventory", r'nvmelens_health_used_ratio{serial="QEMU0"}', "a drive without health data was shown as new"),
-]
-if os.environ.get("NVMELENS_IS_RELEASED_TOOL"):
+# Wrong results that were corrected, by the release that gave them: how the command lines start, how the places in their
+# answers start, and why. Both are regular expressions. A failure names the place.
+CORRECTIONS = {
+    "0.1.0": [
+        ("capture", "result.commands",
+         "a drive that gives no capacity is not sent the common Identify, which it rejects"),
+        (
+            "id ns|align show|inventory",
+            r'(drives\[0\].namespaces|rows)\[0\].alignment.*write.optimal'
+            r'|.*write_optimal_bytes{serial="QEMU0"',
+            "a NOWS of 0 was shown as one block",
+        ),
+        ("align advise nvme1n1", r"result.advice\[mkfs.*options", "the stripe's width was replaced by one unit"),
+        ("align advise nvme1 -n 7", r"result.advice\[ceph\].options", "Ceph's unit met no hint"),
+        ("align advise nvme3n1", r"result.advice\[zpool\].options", "ashift met no hint"),
+        ("align advise nvme[37]n1", r"result.advice\[(mkfs.xfs|cryptsetup)\].options", "a sector could be torn"),
+        ("inventory", r'nvmelens_health_used_ratio{serial="QEMU0"}', "a drive without health data was shown as new"),
+    ],
+    "0.2.0": [],
+}
+if os.environ.get("NVMELENS_IS_RELEASED_TOOL") == "0.1.0":
     # tests/install/test_released_program.py holds this line to exactly that one change.
-    CORRECTIONS.append(("diff inventory.json rig.json", "exit", "its own diff sees the corrected NOWS as a change"))
+    CORRECTIONS["0.1.0"].append(
+        ("diff inventory.json rig.json", "exit", "its own diff sees the corrected NOWS as a change"))
 
-RELEASED = released.recorded()
-PROSE = re.compile(r"(\.message|\.reason|\]\.warnings|\]\.errors)$")
+recorded = functools.cache(released.recorded)
+each_release = pytest.mark.parametrize("version", released.RELEASES, scope="module")
+PROSE = re.compile(r"(\.message|[._]reason|\]\.warnings|\]\.errors?)$")
+PROSE_COLUMNS = {"errors", "error", "message"}
 GONE = "<gone>"
 
 
 def item_name(item, position):
     """Findings and warnings are known by what they are about, so that a new one moves no other."""
+    if not isinstance(item, dict):
+        return position
+    if item.get("id") == "value_too_large":
+        # Only the message has the number, so that much of it must stay.
+        return " ".join([item["id"], *re.findall(r"\d{19,}", item["message"])])
+    if "subject" in item:
+        return " ".join(filter(None, (item["subject"], item.get("device"))))
     if "message" in item and "id" in item:
         return " ".join(filter(None, (item["id"], item.get("device"))))
     return item.get("tool", position)
@@ -58,11 +78,11 @@ def json_facts(value, place=""):
 
 def list_facts(items, place, summary):
     yield place, summary
-    names = []
+    seen = Counter()
     for position, item in enumerate(items):
-        names.append(item_name(item, position))
-        repeat = names.count(names[-1])
-        yield from json_facts(item, f"{place}[{names[-1]}{f' #{repeat}' if repeat > 1 else ''}]")
+        name = item_name(item, position)
+        seen[name] += 1
+        yield from json_facts(item, f"{place}[{name}{f' #{seen[name]}' if seen[name] > 1 else ''}]")
 
 
 def csv_facts(text):
@@ -72,7 +92,7 @@ def csv_facts(text):
         yield f"columns[{column}]", heading
         for number, row in enumerate(rows):
             if heading != "warnings":
-                yield f"rows[{number}].{heading}", bool(row[column]) if heading == "errors" else row[column]
+                yield f"rows[{number}].{heading}", bool(row[column]) if heading in PROSE_COLUMNS else row[column]
 
 
 def page_facts(text):
@@ -80,6 +100,22 @@ def page_facts(text):
     for title, dump in re.findall(r"^# (.*)\n((?:[^#].*\n)*)", text, re.MULTILINE):
         titles.append(title)
         yield f"pages[{title} #{titles.count(title)}]", dump
+
+
+def status_facts(text):
+    words, _, performance = text.partition(" | ")
+    yield "state", words.split()[1]
+    for item in performance.split():
+        label, figures = item.split("=")
+        yield f"performance[{label}]", figures
+
+
+def series_facts(text):
+    """Drives without a real serial may repeat a series."""
+    seen = Counter()
+    for series, value in (row.rsplit(" ", 1) for row in text.splitlines() if not row.startswith("# HELP")):
+        seen[series] += 1
+        yield series + (f" #{seen[series]}" if seen[series] > 1 else ""), value
 
 
 def facts(line, code, text):
@@ -91,7 +127,9 @@ def facts(line, code, text):
     elif text.startswith("{"):
         yield from json_facts([json.loads(row) for row in text.splitlines()], "drives")
     elif text.startswith("# HELP"):
-        yield from (row.rsplit(" ", 1) for row in text.splitlines() if not row.startswith("# HELP"))
+        yield from series_facts(text)
+    elif text and line.partition(" < ")[0].endswith("-o nagios"):
+        yield from status_facts(text)
     elif text.startswith("# "):
         yield from page_facts(text)
     elif text and line.endswith("-o csv"):
@@ -101,6 +139,8 @@ def facts(line, code, text):
 
 
 def differences(line, old, new):
+    if old == new:
+        return {}
     now = dict(facts(line, *new))
     return {place: (was, now.get(place, GONE)) for place, was in facts(line, *old) if now.get(place, GONE) != was}
 
@@ -110,30 +150,54 @@ def corrects(correction, line, place):
 
 
 @pytest.fixture(scope="module")
-def changes(tmp_path_factory):
-    answers = released.run_all(RELEASED, tmp_path_factory.mktemp("released"))
-    return {line: differences(line, RELEASED[line], answers[line]) for line in RELEASED}
+def changes(version, tmp_path_factory):
+    answers = released.run_all(version, recorded(version), tmp_path_factory.mktemp("released"))
+    return {line: differences(line, old, answers[line]) for line, old in recorded(version).items()}
 
 
-def test_released_command_lines_get_the_released_answers(changes):
+@each_release
+def test_released_command_lines_get_the_released_answers(version, changes):
     broken = [
         f"{line}: {place} was {was}, and is {now}"
         for line, places in changes.items()
         for place, (was, now) in places.items()
-        if not any(corrects(correction, line, place) for correction in CORRECTIONS)
+        if not any(corrects(correction, line, place) for correction in CORRECTIONS[version])
     ]
     if broken:
         pytest.fail("\n".join([f"{len(broken)} changes; the first are:", *broken[:60]]), pytrace=False)
 
 
-def test_each_correction_is_still_needed(changes):
+@each_release
+def test_each_correction_is_still_needed(version, changes):
     changed = [(line, place) for line, places in changes.items() for place in places]
-    assert [row for row in CORRECTIONS if not any(corrects(row, *change) for change in changed)] == []
+    assert [row for row in CORRECTIONS[version] if not any(corrects(row, *change) for change in changed)] == []
 
 
-@pytest.mark.parametrize(
-    "line, old, new, place",
-    [
+@each_release
+def test_the_schema_keeps_each_released_key_and_its_type(version):
+    saved = json.loads(released.contents(released.RELEASES[version].schema))
+    old, new = (types_by_path(schema, schema) for schema in (saved, json.loads(printed("schema"))))
+    old_paths = {path for path, _ in old}
+    assert (".drives[].health.percent_used", "integer") in old
+    assert old - new == set()
+    assert {(path, kind) for path, kind in new - old if path in old_paths and kind != "null"} == set()
+
+
+@each_release
+def test_a_drive_that_is_not_imported_gains_no_null(version):
+    def never_null(schema):
+        types = types_by_path(schema, schema)
+        own = types_by_path(schema, schema["$defs"]["drive"].get("then", {}), ".drives[]")
+        return {path for each in (types, own) for path, kind in each
+                if path.startswith(".drives") and kind != "required" and (path, "null") not in each}
+
+    old = never_null(json.loads(released.contents(released.RELEASES[version].schema)))
+    assert ".drives[].health.percent_used" in old
+    assert old - never_null(SCHEMA) == set()
+
+
+DAMAGES = {
+    "0.1.0": [
         ("wear -o json --from rig.json", '"percent_used": 0', '"percent_used": 0.0', "drives[0].wear.percent_used"),
         ("wear -o json --from rig.json", '"firmware"', '"revision"', "drives[0].firmware"),
         ("check nvme6 --from rig.json -o json", '"critical"', '"info"', "result.findings[critical_warning"),
@@ -142,7 +206,20 @@ def test_each_correction_is_still_needed(changes):
         ("inventory --from rig.json -o prometheus", 'success{serial="OLD"', 'success{sn="OLD"', "nvmelens_drive_succ"),
         ("log smart -o hex --from rig.json", " 43 ", " 44 ", "pages[nvme0"),
     ],
-)
-def test_the_comparison_sees_a_change(line, old, new, place):
-    code, text = RELEASED[line]
+    "0.2.0": [
+        ("log smart --from nulls/health -o json", '"percent_used": null', '"percent_used": 0', "drives["),
+        ("log error --from nulls/error_log -o json", '"number": null', '"number": 0', "drives[1].error_log[0].number"),
+        ("log smart --from huge.ndjson -o json", str(2**96 + 12), str(2**96), "drives[0].warnings[value_too_large"),
+        ("check --from reports -o json", '"media_errors",', '"other",', "result.not_examined[media_errors"),
+        ("check --from worse.json -o nagios", "CRITICAL", "WARNING", "state"),
+        ("check --from worse.json -o nagios", "=104%", "=0%", "performance[nvme3_percent_used]"),
+        ("check --from worse.json -o csv", "worn_out", "wear_high", "rows["),
+        ("fleet hosts -o json", "0000:3b:00.0", "0000:3b:00.1", "result.findings[controller_without_driver"),
+    ],
+}
+
+
+@pytest.mark.parametrize("version, line, old, new, place", [(key, *row) for key in DAMAGES for row in DAMAGES[key]])
+def test_the_comparison_sees_a_change(version, line, old, new, place):
+    code, text = recorded(version)[line]
     assert any(found.startswith(place) for found in differences(line, (code, text), (code, text.replace(old, new))))
