@@ -1,31 +1,43 @@
+find_package(CLI11 2.1 REQUIRED)
+
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS shell/demo.json)
 file(READ shell/demo.json demo_capture)
 configure_file(shell/demo.cpp.in demo.cpp @ONLY)
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/demo.cpp PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
 
-# A target sees only the headers of the layers below it, so an include that points up does not compile.
-function(nvmelens_layer target folder)
-    set(headers ${PROJECT_BINARY_DIR}/layers/${folder})
-    file(MAKE_DIRECTORY ${headers})
-    file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${headers}/${folder} SYMBOLIC)
+# A target sees only the headers of the layers below it, so an include that points up does not compile. Of the library's
+# private headers, that is the field tables'. No plugin's folder is on the path, so none can include another.
+set(headers ${PROJECT_BINARY_DIR}/layers/framework)
+file(MAKE_DIRECTORY ${headers})
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/cli ${headers}/cli SYMBOLIC)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/lib/src/fields ${headers}/fields SYMBOLIC)
+
+function(nvmelens_layer target)
     add_library(${target} STATIC ${ARGN})
-    target_include_directories(${target} PUBLIC ${headers})
     # Mostly tables that are built once: small code starts sooner, and compiles faster.
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Os>)
     nvmelens_precompile(${target})
 endfunction()
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS input/*.cpp model/*.cpp render/*.cpp shell/*.cpp)
-nvmelens_layer(nvmelens-framework cli ${sources} ${CMAKE_CURRENT_BINARY_DIR}/demo.cpp)
-# Every value that is read or printed passes through these.
-set_source_files_properties(input/envelope.cpp model/fields.cpp model/value.cpp render/json.cpp PROPERTIES
-                            COMPILE_OPTIONS $<$<CONFIG:Release>:-O3> SKIP_PRECOMPILE_HEADERS ON)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS model/*.cpp render/*.cpp shared/*.cpp shell/*.cpp)
+nvmelens_layer(nvmelens-framework ${sources} ${CMAKE_CURRENT_BINARY_DIR}/demo.cpp)
+target_include_directories(nvmelens-framework PUBLIC ${headers})
 target_compile_definitions(nvmelens-framework PUBLIC NVMELENS_VERSION="${PROJECT_VERSION}")
-target_link_libraries(nvmelens-framework PUBLIC nvmelens nvmelens-fmt PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(nvmelens-framework PUBLIC nvmelens nvmelens-fmt PRIVATE CLI11::CLI11)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ../plugins/*.cpp)
-nvmelens_layer(nvmelens-plugins plugins ${sources})
+nvmelens_layer(nvmelens-plugins ${sources})
+target_include_directories(nvmelens-plugins INTERFACE ${PROJECT_SOURCE_DIR}/plugins)
 target_link_libraries(nvmelens-plugins PUBLIC nvmelens-framework)
+
+# A relative path would get round the above.
+file(GLOB_RECURSE plugin_files ../plugins/*pp)
+foreach(file IN LISTS plugin_files)
+    file(STRINGS ${file} escapes REGEX "^#include \"\\.\\./")
+    if(escapes)
+        message(FATAL_ERROR "${file} includes a file outside its plugin; move what they share to cli/shared")
+    endif()
+endforeach()
 
 add_executable(nvmelens-cli main.cpp)
 target_link_libraries(nvmelens-cli PRIVATE nvmelens-plugins)

@@ -1,6 +1,5 @@
 # Not pkg-config: Debian's libnvme.pc requires packages that libnvme-dev does not depend on.
 find_path(LIBNVME_INCLUDE_DIR libnvme.h REQUIRED)
-find_package(CLI11 2.1 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.10 REQUIRED)
 find_package(Threads REQUIRED)

@@ -1,6 +1,4 @@
-#include "plugins/plugins.hpp"
-
-#include "plugins/common/sections.hpp"
+#include "plugins.hpp"
 
 // Every command, in the order of the manual. A new one is a file that defines its function, and a line here.
 #define NVMELENS_COMMANDS(COMMAND) \
@@ -39,7 +37,7 @@
     COMMAND(diff)                  \
     COMMAND(fleet)                 \
     COMMAND(capture)               \
-    COMMAND(decode)                \
+    COMMAND(decode, sections)      \
     COMMAND(schema)
 
 // Every section, in the order in which `inventory` draws them. Its command's file defines its function.
@@ -60,25 +58,22 @@
     SECTION(ocp)                        \
     SECTION(vpd)                        \
     SECTION(ports)                      \
-    SECTION(fdp)
+    SECTION(fdp)                        \
+    SECTION(mi_status)
 
 #define NVMELENS_DECLARE_SECTION(name) SectionSpec name##_section();
 #define NVMELENS_CALL_SECTION(name) name##_section(),
-#define NVMELENS_DECLARE(name) CommandSpec name##_command();
-#define NVMELENS_CALL(name) name##_command(),
+#define NVMELENS_DECLARE(name, ...) CommandSpec name##_command(__VA_OPT__(const Sections&));
+#define NVMELENS_CALL(name, ...) name##_command(__VA_ARGS__),
 
 namespace nvmelens::cli {
 
 NVMELENS_COMMANDS(NVMELENS_DECLARE)
 NVMELENS_SECTION_SPECS(NVMELENS_DECLARE_SECTION)
 
-const std::vector<SectionSpec>& section_specs() {
-    static const std::vector<SectionSpec> specs{NVMELENS_SECTION_SPECS(NVMELENS_CALL_SECTION)};
-    return specs;
-}
-
 const Program& program() {
-    static const Program whole{{NVMELENS_COMMANDS(NVMELENS_CALL)}, envelope_table(shape_of<DriveReport>())};
+    static const Sections sections{NVMELENS_SECTION_SPECS(NVMELENS_CALL_SECTION)};
+    static const Program whole{{NVMELENS_COMMANDS(NVMELENS_CALL)}, sections};
     return whole;
 }
 

@@ -3,7 +3,7 @@
 #include <map>
 #include <string>
 
-#include "plugins/plugins.hpp"
+#include "plugins.hpp"
 
 // The files that are generated from the command and field tables, and committed.
 

@@ -25,7 +25,7 @@ int main(int count, char** words) try {
     for (const auto& [name, contents] : files) {
         const std::filesystem::path path = std::filesystem::path(words[1]) / name;
         std::filesystem::create_directories(path.parent_path());
-        OutputFile(path).replace_with(contents);
+        OutputFile(path).replace_with({&contents, 1});
     }
     return 0;
 } catch (const std::exception& error) {

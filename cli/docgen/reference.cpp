@@ -53,7 +53,7 @@ std::string type_name(const Shape& shape, std::vector<const FieldTable*>& tables
 }
 
 std::string fields_page() {
-    std::vector<const FieldTable*> tables{&program().envelope};
+    std::vector<const FieldTable*> tables{&fields_of<Envelope>()};
     std::string text = fmt::format(
         "# JSON fields\n\nEvery key of the output; [JSON and exit codes](json.md) has the rules, and the "
         "[glossary](glossary.md) the terms.\n{}\n"

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "cli/model/exit_code.hpp"
-#include "cli/model/fields.hpp"
 #include "cli/model/sheet.hpp"
+#include "fields/table.hpp"
 
 // The command table, from which parsing, help, man pages, completions and the schema all come.
 
@@ -66,7 +66,7 @@ struct CommandSpec {
     bool finds = false;              ///< it can exit 1
     std::vector<ExitMeaning> exits;  ///< for its man page, where `access` does not tell; an empty meaning is "never"
     bool owns_output = false;        ///< --output is for the file that it makes, not for what it prints
-    std::vector<Shape> (*results)() = nullptr;  ///< what `result` can be
+    std::function<std::vector<Shape>()> results;  ///< what `result` can be
     void (*run)(Context&) = nullptr;
     void (*draw)(View envelope, Screen&) = nullptr;
     Sheet (*sheet)(View envelope) = nullptr;  ///< for `-o csv`; without it, the columns are every key of the drives

@@ -1,13 +1,47 @@
 #pragma once
 
+#include "cli/model/arguments.hpp"
 #include "cli/model/command.hpp"
+#include "nvmelens/sections.hpp"
+
+// What the plugins tell the framework, and the commands that span all sections: `inventory` and `decode`.
 
 namespace nvmelens::cli {
 
+/// Draws a section's value, at a left margin.
+using DrawSection = void (*)(Screen&, View, std::size_t indent);
+
+/// A saved page, and the options that may bear on it.
+struct SavedPage {
+    const Arguments& arguments;
+    Bytes bytes;
+    std::optional<Bytes> nvm_namespace;  ///< the page of --nvm-ns
+    Notes notes;
+};
+
+/// A kind of page that `decode` reads.
+struct PageKind {
+    std::string_view name;
+    std::size_t page_bytes = 0;
+    bool may_go_on = false;  ///< a saved one may be longer
+    Shape (*shape)() = nullptr;
+    Value (*decode)(SavedPage&) = nullptr;
+    DrawSection draw = nullptr;
+};
+
+struct SectionSpec {
+    std::optional<Section> section;  ///< none for a page that is no part of a drive's report
+    std::string_view title;          ///< in `inventory`, which leaves out a section that has none
+    DrawSection draw = nullptr;      ///< there too
+    std::optional<PageKind> page;
+};
+
+using Sections = std::vector<SectionSpec>;
+
 /// All that the framework knows of the plugins. main() hands it down.
 struct Program {
-    Commands commands;    ///< in the order of the manual
-    FieldTable envelope;  ///< from envelope_table()
+    Commands commands;  ///< in the order of the manual
+    Sections sections;  ///< in the order in which `inventory` draws them
 };
 
 }  // namespace nvmelens::cli

@@ -1,12 +1,11 @@
 #include "cli/model/sheet.hpp"
 
 namespace nvmelens::cli {
-
 namespace {
 
 void collect(View owner, std::string_view path, Sheet::Values& found) {
     const std::size_t dot = path.find('.');
-    const View inner = owner[path.substr(0, dot)];
+    const View inner = owner.find(path.substr(0, dot));
     if (dot == std::string_view::npos) {
         if (inner.present()) {
             found.push_back(inner);

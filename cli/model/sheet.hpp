@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "cli/model/value.hpp"
+#include "fields/value.hpp"
 
 namespace nvmelens::cli {
 

@@ -51,13 +51,17 @@ public:
     void add(const std::string& name, std::string_view help, bool is_counter, const std::string& labels,
              const std::string& value) {
         Family& family = families_[name];
-        if (family.text.empty()) {
-            family.text = fmt::format("# HELP {0} {1}\n# TYPE {0} {2}\n", name, help, is_counter ? "counter" : "gauge");
+        if (family.text.pieces.empty()) {
+            family.text.append(
+                fmt::format("# HELP {0} {1}\n# TYPE {0} {2}\n", name, help, is_counter ? "counter" : "gauge"));
         }
         // A drive may list an id twice, and one repeated series would cost the whole file.
+        if (std::exchange(family.drive, drive_) != drive_) {
+            family.series.clear();
+        }
         if (family.series.insert(labels).second) {
-            family.text += labels.empty() ? fmt::format("{} {}\n", name, value)
-                                          : fmt::format("{}{{{}}} {}\n", name, labels, value);
+            family.text.append(labels.empty() ? fmt::format("{} {}\n", name, value)
+                                              : fmt::format("{}{{{}}} {}\n", name, labels, value));
         }
     }
 
@@ -83,18 +87,21 @@ public:
         }
     }
 
-    [[nodiscard]] std::string text() const {
-        std::string all;
-        for (const auto& entry : families_) {
-            all += entry.second.text;
+    void start_drive() { ++drive_; }
+
+    LongText take_text() {
+        LongText all;
+        for (auto& entry : families_) {
+            std::ranges::move(entry.second.text.pieces, std::back_inserter(all.pieces));
         }
         return all;
     }
 
 private:
     struct Family {
-        std::string text;
-        std::set<std::string> series;
+        LongText text;
+        std::size_t drive = 0;
+        std::set<std::string> series;  ///< of that drive
     };
 
     void add_field(View value, const std::string& prefix, const std::string& labels) {
@@ -115,6 +122,7 @@ private:
     }
 
     std::map<std::string, Family> families_;
+    std::size_t drive_ = 0;
 };
 
 /// An entry is no series of its own, so they are counted by what they blame.
@@ -129,50 +137,70 @@ void add_error_counts(Metrics& metrics, View log, const std::string& labels) {
     }
 }
 
-/// The serial outlives a node's name. Drives that share one are told apart by the most lasting thing that differs.
-std::vector<std::string> drive_labels(const std::vector<View>& drives) {
-    std::map<std::string, int> uses;
-    const auto serial = [](View drive) { return label_pair("serial", drive["serial"].text()); };
-    const auto twin = [&](View drive, const char* key) {
-        return serial(drive) + "," + label_pair("twin", drive[key].text());
+/// Each drive's labels, which no other has. The serial outlives a node's name, so drives that share one get a label
+/// `twin` too: the most lasting thing that tells them apart.
+std::vector<std::string> drive_labels(const std::vector<DriveReport>& drives) {
+    const auto serial = [](const DriveReport& drive) { return label_pair("serial", drive.serial()); };
+    std::vector<std::string> labels(drives.size());
+    std::ranges::transform(drives, labels.begin(), serial);
+    const auto tell_twins_by = [&](const std::function<std::string(std::size_t)>& name_of) {
+        std::map<std::string, int> uses;
+        for (const std::string& label : labels) {
+            ++uses[label];
+        }
+        for (std::size_t i = 0; i < drives.size(); ++i) {
+            if (uses[labels[i]] > 1) {
+                labels[i] = serial(drives[i]) + "," + label_pair("twin", name_of(i));
+            }
+        }
     };
-    for (const View drive : drives) {
-        ++uses[serial(drive)];
-        ++uses[twin(drive, "subsystem_nqn")];
-    }
-    std::vector<std::string> labels;
-    for (const View drive : drives) {
-        const std::string by_nqn = twin(drive, "subsystem_nqn");
-        labels.push_back(uses[serial(drive)] == 1 ? serial(drive) : uses[by_nqn] == 1 ? by_nqn : twin(drive, "device"));
-    }
+    const auto on_host = [&](std::size_t i) { return drives[i].host + ":" + drives[i].node.device; };
+    tell_twins_by([&](std::size_t i) { return drives[i].subsystem_nqn(); });
+    tell_twins_by([&](std::size_t i) { return drives[i].node.device; });
+    tell_twins_by(on_host);
+    tell_twins_by([&](std::size_t i) { return fmt::format("{}#{}", on_host(i), i + 1); });
     return labels;
 }
 
+class MetricsWriter final : public DriveWriter {
+public:
+    explicit MetricsWriter(const std::vector<DriveReport>& drives) : labels_(drive_labels(drives)) {}
+
+    void add(const Envelope& /*envelope*/, View drive) override {
+        const std::string& labels = labels_.at(added_++);
+        std::string identity = labels;
+        for (const char* const key : {"device", "model", "firmware", "nvme_version", "transport"}) {
+            identity += "," + label_pair(key, drive[key].text());
+        }
+        metrics_.start_drive();
+        metrics_.add("nvmelens_drive_info", "The drive's names, as labels", false, identity, "1");
+        metrics_.add("nvmelens_drive_success", "Whether every section of the drive was read", false, labels,
+                     drive["errors"].items().empty() ? "1" : "0");
+        metrics_.add_object(drive, "nvmelens", "", labels);
+        add_error_counts(metrics_, drive["error_log"], labels);
+    }
+
+    LongText finish(View envelope) override {
+        metrics_.add("nvmelens_drives", "Drives found", false, "", std::to_string(added_));
+        const auto lacks_driver = [](View warning) { return warning["id"].text() == "controller_without_driver"; };
+        // No warning may also mean that the bus was not looked at, so there is no 0.
+        if (const auto count = std::ranges::count_if(envelope["warnings"].items(), lacks_driver); count > 0) {
+            metrics_.add("nvmelens_controllers_without_driver", "NVMe controllers on the PCI bus that have no driver",
+                         false, "", std::to_string(count));
+        }
+        return metrics_.take_text();
+    }
+
+private:
+    std::vector<std::string> labels_;
+    std::size_t added_ = 0;
+    Metrics metrics_;
+};
+
 }  // namespace
 
-std::string to_prometheus(View envelope) {
-    const std::vector<View> drives = envelope["drives"].items();
-    const std::vector<std::string> labels = drive_labels(drives);
-    Metrics metrics;
-    metrics.add("nvmelens_drives", "Drives found", false, "", std::to_string(drives.size()));
-    const auto lacks_driver = [](View warning) { return warning["id"].text() == "controller_without_driver"; };
-    // No warning may also mean that the bus was not looked at, so there is no 0.
-    if (const auto count = std::ranges::count_if(envelope["warnings"].items(), lacks_driver); count > 0) {
-        metrics.add("nvmelens_controllers_without_driver", "NVMe controllers on the PCI bus that have no driver", false,
-                    "", std::to_string(count));
-    }
-    for (std::size_t i = 0; i < drives.size(); ++i) {
-        std::string identity = labels[i];
-        for (const char* const key : {"device", "model", "firmware", "nvme_version", "transport"}) {
-            identity += "," + label_pair(key, drives[i][key].text());
-        }
-        metrics.add("nvmelens_drive_info", "The drive's names, as labels", false, identity, "1");
-        metrics.add("nvmelens_drive_success", "Whether every section of the drive was read", false, labels[i],
-                    drives[i]["errors"].items().empty() ? "1" : "0");
-        metrics.add_object(drives[i], "nvmelens", "", labels[i]);
-        add_error_counts(metrics, drives[i]["error_log"], labels[i]);
-    }
-    return metrics.text();
+std::unique_ptr<DriveWriter> metrics_writer(const std::vector<DriveReport>& drives) {
+    return std::make_unique<MetricsWriter>(drives);
 }
 
 }  // namespace nvmelens::cli

@@ -1,4 +1,4 @@
-#include <deque>
+#include <algorithm>
 #include <map>
 #include <set>
 
@@ -18,7 +18,7 @@ bool is_importable(const Field& field) {
 class SchemaBuilder {
 public:
     Value build(const Program& program) {
-        drive_ = program.envelope.find("drives")->shape.item->table();
+        drive_ = fields_of<Envelope>().find("drives")->shape.item->table();
         for (const Field& field : drive_->fields) {
             if (is_importable(field)) {
                 note_importable(field.shape);
@@ -34,20 +34,14 @@ public:
             {"$schema", to_value("https://json-schema.org/draft/2020-12/schema")},
             {"title", to_value("The output of nvmelens -o json")},
         };
-        add_table(program.envelope, entries);
+        add_table(fields_of<Envelope>(), entries);
         entries.emplace_back("allOf", Value(std::move(by_command)));
         entries.emplace_back("$defs", object({definitions_.begin(), definitions_.end()}));
         return object(entries);
     }
 
 private:
-    Value object(const std::vector<Entry>& entries) {
-        Object members;
-        for (const Entry& entry : entries) {
-            members.push_back({&keys_.emplace_back(Field{entry.first}), entry.second});
-        }
-        return Value(std::move(members));
-    }
+    Value object(const std::vector<Entry>& entries) { return make_object(keys_, entries); }
 
     void note_importable(const Shape& shape) {
         if (shape.item) {
@@ -109,6 +103,10 @@ private:
         entries.insert(
             entries.end(),
             {{"type", to_value("object")}, {"required", to_value(required)}, {"properties", object(properties)}});
+        if (std::ranges::any_of(table.fields, [](const Field& field) { return field.shape.type == Type::integer; })) {
+            const Value digits = object({{"type", to_value("string")}, {"pattern", to_value("^[0-9]+$")}});
+            entries.emplace_back("patternProperties", object({{std::string(digits_suffix) + "$", digits}}));
+        }
     }
 
     std::vector<Entry> keywords(const Shape& shape) {
@@ -143,7 +141,7 @@ private:
 
     const FieldTable* drive_ = nullptr;
     std::set<std::string_view> importable_;  // the tables, by name, in which any key may be null
-    std::deque<Field> keys_;                 // a Value's members point to their keys
+    Keys keys_;
     std::map<std::string_view, Value> definitions_;
 };
 

@@ -30,11 +30,13 @@ std::string shown_hours(View value, double hours) {
 
 std::string shown_number(View value, double number, Unit unit) {
     // A value too large for JSON is beyond belief, and its exact digits say more than a rounded size.
-    switch (value.get<Amount>() != nullptr && (unit == Unit::bytes || unit == Unit::io_bytes) ? Unit::none : unit) {
+    switch (value.get<Amount>() != nullptr && (unit == Unit::bytes || unit == Unit::io_bytes || unit == Unit::hex)
+                ? Unit::none
+                : unit) {
         case Unit::bytes:
             return decimal_size(number);
         case Unit::io_bytes:
-            return binary_size(static_cast<std::uint64_t>(value.integer()));
+            return binary_size(static_cast<std::uint64_t>(value.count()));
         case Unit::percent:
         case Unit::life:
             return value.text() + " %";
@@ -59,7 +61,7 @@ std::string shown_number(View value, double number, Unit unit) {
         case Unit::khz:
             return value.text() + " kHz";
         case Unit::hex:
-            return fmt::format("{:02X}h", value.integer());
+            return fmt::format("{:02X}h", value.count());
         case Unit::none:
             break;
     }
@@ -162,8 +164,10 @@ void ValueGrid::add(std::initializer_list<View> owners) {
     std::vector<Cell>& row = rows.emplace_back();
     for (std::size_t i = 0; i < paths_.size(); ++i) {
         View value;
-        for (const View owner : owners) {
-            value = value.field() != nullptr ? value : owner[paths_[i]];
+        for (const View& owner : owners) {
+            if (value.field() == nullptr) {
+                value = &owner == std::prev(owners.end()) ? owner[paths_[i]] : owner.find(paths_[i]);
+            }
         }
         if (value.field() != nullptr && headings[i].empty()) {
             headings[i] = heading_of(*value.field());

@@ -2,8 +2,8 @@
 
 #include <initializer_list>
 
-#include "cli/model/value.hpp"
 #include "cli/render/screen.hpp"
+#include "fields/value.hpp"
 
 // Values as people read them.
 

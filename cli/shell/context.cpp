@@ -18,15 +18,11 @@
 namespace nvmelens::cli {
 namespace {
 
-std::unique_ptr<Host> open_capture(const std::string& path, std::optional<std::string> text) {
+std::unique_ptr<Host> open_capture(const std::string& path) {
     std::error_code unused;
-    const bool is_folder = !text && std::filesystem::is_directory(path, unused);
-    const std::string json = text ? std::move(*text) : is_folder ? "" : read_json_file(path);
+    const bool is_folder = std::filesystem::is_directory(path, unused);
+    const std::string json = is_folder ? "" : to_utf8(read_input(path, max_capture_bytes));
     try {
-        if (!is_capture(json)) {
-            throw Error(ErrorKind::usage,
-                        "it is not a capture, and this command needs one; `nvmelens capture` records it");
-        }
         return replay_capture(json);
     } catch (const Error& error) {
         throw in_file(path, error);
@@ -64,7 +60,7 @@ const Host& Context::host() {
     const std::chrono::milliseconds silence = deadline();
     if (const std::optional<std::string> path = arguments.text(common.from)) {
         outcome.source = "capture";
-        host_ = open_capture(*path, std::move(capture_text));
+        host_ = capture ? std::move(capture) : open_capture(*path);
     } else if (arguments.has(common.demo)) {
         outcome.source = "demo";
         host_ = replay_capture(demo_capture());
@@ -112,10 +108,6 @@ void show_progress(std::size_t done, std::size_t total) {
                                      ? "\r\x1b[K"
                                      : fmt::format("\rread {} % of {}", done * 100 / total, binary_size(total)));
     }
-}
-
-std::string read_json_file(const std::string& path) {
-    return to_utf8(read_input(path, max_capture_bytes));
 }
 
 Error in_file(const std::string& path, const Error& error) {

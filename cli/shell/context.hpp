@@ -22,8 +22,8 @@ public:
     const Arguments& arguments;
     const Format format;
     Outcome& outcome;
-    std::optional<std::string> capture_text;  ///< that of --from, once it is read: a pipe gives it only once
-    std::vector<BusScan> saved_scans;         ///< those in the files of --from
+    std::unique_ptr<Host> capture;     ///< that of --from, once it is read: a pipe gives it only once
+    std::vector<BusScan> saved_scans;  ///< those in the files of --from
 
     /// This machine, or the capture that --from or --demo names.
     const Host& host();
@@ -43,9 +43,6 @@ private:
 
 /// Shows how far a long read has come, if standard error is a terminal.
 void show_progress(std::size_t done, std::size_t total);
-
-/// The text of a JSON file as people save it. Throws Error.
-std::string read_json_file(const std::string& path);
 
 /// `error`, as a fault of the file at `path`.
 Error in_file(const std::string& path, const Error& error);

@@ -130,8 +130,11 @@ int OutputFile::publish() {
     return named_ ? errno : 0;
 }
 
-void OutputFile::replace_with(std::string_view contents) {
-    int error = write_all(fd_, contents);
+void OutputFile::replace_with(std::span<const std::string> pieces) {
+    int error = 0;
+    for (const std::string& piece : pieces) {
+        error = error != 0 ? error : write_all(fd_, piece);
+    }
     if (error == 0 && !temporary_.empty()) {
         error = publish();
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -23,7 +24,7 @@ public:
     ~OutputFile();
 
     /// Throws Error, and then the old file is as it was.
-    void replace_with(std::string_view contents);
+    void replace_with(std::span<const std::string> pieces);
 
 private:
     void open_stream(unsigned mode, unsigned long long device);

@@ -30,7 +30,7 @@ bool names_group(const Commands& commands, const std::string& word) {
 }
 
 /// Warnings and errors go to standard error in every format, each once.
-void tell_trouble(View envelope, Format format) {
+void print_diagnostics(View envelope, Format format) {
     std::set<std::string> told;
     const auto tell_once = [&](const std::string& line) {
         if (told.insert(line).second) {
@@ -62,7 +62,7 @@ bool offers(const CommandSpec& command, Format format) {
 }
 
 /// Other tools take `--output=json` for the format.
-void question_file_name(const std::string& path, const CommandSpec& command) {
+void warn_if_named_like_format(const std::string& path, const CommandSpec& command) {
     for (const Format format : command.formats) {
         if (lower_case(path) == to_string(format)) {
             tell_wrapped(fmt::format("warning: --output names a file, here ./{}; for the format, use `-o {}`", path,
@@ -147,7 +147,7 @@ private:
         if (path && !command_->owns_output) {
             refuse_to_replace_input(*path, *command_, arguments);
             file_.emplace(*path);
-            question_file_name(*path, *command_);
+            warn_if_named_like_format(*path, *command_);
         }
         if (format_ == Format::binary && !file_ && ::isatty(STDOUT_FILENO) != 0) {
             throw Error(ErrorKind::usage, "binary is not written to a terminal; use -o hex, a pipe or --output");
@@ -160,7 +160,7 @@ private:
         for (const SavedFile& file : outcome_.files) {
             OutputFile saved(file.path);
             try {
-                saved.replace_with(file.contents);
+                saved.replace_with({&file.contents, 1});
             } catch (const Error& error) {
                 outcome_.errors.push_back(to_problem(error, ""));
                 outcome_.result = {};
@@ -175,9 +175,9 @@ private:
             screen.text("Demo: these drives are simulated.", 0, Style::dim);
             screen.gap();
         }
-        const auto has = [&](std::string_view list) { return !envelope[list].items().empty(); };
-        if (command_->access == Access::all_drives && !command_->owns_output && !has("drives") &&
-            !has("result.findings") && !has("result.not_examined")) {
+        const auto has = [&](std::string_view list) { return !envelope["result"].find(list).items().empty(); };
+        if (command_->access == Access::all_drives && !command_->owns_output && envelope["drives"].items().empty() &&
+            !has("findings") && !has("not_examined")) {
             screen.text(outcome_.source == "live"   ? "No NVMe drives were found. Add --demo to see simulated ones."
                         : outcome_.source == "file" ? "What was saved holds no drives."
                                                     : "The capture holds no drives.");
@@ -207,10 +207,10 @@ private:
         if (!has_content) {
             return {};
         }
-        if (format_ == Format::csv && command_->sheet != nullptr) {
-            return to_csv(command_->sheet(View(envelope)));
+        if (format_ == Format::csv) {
+            return command_->sheet != nullptr ? to_csv(command_->sheet(View(envelope))) : to_csv(View(envelope));
         }
-        return format_ == Format::normal ? draw(View(envelope)) : render_data(format_, envelope, outcome_.pages);
+        return format_ == Format::normal ? draw(View(envelope)) : render_pages(format_, outcome_.pages);
     }
 
     int print() {
@@ -218,22 +218,27 @@ private:
         const bool failed = code >= exit_usage && code <= exit_device;
         const bool has_result = command_ != nullptr && command_->results != nullptr;
         const bool has_content = !failed || (has_result ? !View(outcome_.result).null() : !outcome_.drives.empty());
-        const Value envelope = make_envelope(program_.envelope, outcome_, has_result);
-        const std::string text = render(envelope, has_content);
+        const Value envelope = outcome_.take_document(has_result);
+        LongText text;
+        if (outcome_.drive_writer && has_content) {
+            text = outcome_.drive_writer->finish(View(envelope));
+        } else {
+            text.pieces.push_back(render(envelope, has_content));
+        }
         // A failure leaves the old file alone, except that monitoring has to hear of it.
         const bool monitored = format_ == Format::nagios || (has_content && format_ == Format::prometheus);
         const bool to_file = file_ && (!failed || monitored);
         std::optional<Error> unwritten;
         try {
             if (to_file) {
-                file_->replace_with(text);
+                file_->replace_with(text.pieces);
             } else if (!file_ || (format_ != Format::binary && format_ != Format::hex)) {
-                OutputFile("-").replace_with(text);
+                OutputFile("-").replace_with(text.pieces);
             }
         } catch (const Error& error) {
             unwritten = error;
         }
-        tell_trouble(View(envelope), format_);
+        print_diagnostics(View(envelope), format_);
         if (unwritten) {
             tell_wrapped(fmt::format("nvmelens: {}", unwritten->what()));
             if (!outcome_.change_made.empty()) {

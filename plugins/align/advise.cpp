@@ -1,10 +1,10 @@
 #include <algorithm>
 
+#include "cli/shared/options.hpp"
+#include "cli/shared/reading.hpp"
 #include "nvmelens/advice.hpp"
 #include "nvmelens/text.hpp"
-#include "plugins/align/usable.hpp"
-#include "plugins/common/options.hpp"
-#include "plugins/common/reading.hpp"
+#include "usable.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -15,6 +15,11 @@ struct NamespaceAdvice {
 };
 
 }  // namespace
+
+}  // namespace nvmelens::cli
+
+namespace nvmelens {
+using namespace cli;
 
 template <>
 const Fields<Advice>& fields_of() {
@@ -41,6 +46,9 @@ const Fields<NamespaceAdvice>& fields_of() {
     return table;
 }
 
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
 namespace {
 
 void run_align_advise(Context& context) {

@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "plugins/common/findings.hpp"
-#include "plugins/common/options.hpp"
+#include "cli/shared/findings.hpp"
+#include "cli/shared/options.hpp"
 
 namespace nvmelens::cli {
 namespace {

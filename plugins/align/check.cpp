@@ -1,11 +1,11 @@
 #include <algorithm>
 
+#include "cli/shared/options.hpp"
+#include "cli/shared/reading.hpp"
+#include "diagram.hpp"
+#include "fields/hint_bytes.hpp"
 #include "nvmelens/io_check.hpp"
-#include "plugins/align/diagram.hpp"
-#include "plugins/align/hint_bytes.hpp"
-#include "plugins/align/usable.hpp"
-#include "plugins/common/options.hpp"
-#include "plugins/common/reading.hpp"
+#include "usable.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -20,6 +20,11 @@ struct CheckedIo {
 };
 
 }  // namespace
+
+}  // namespace nvmelens::cli
+
+namespace nvmelens {
+using namespace cli;
 
 template <>
 const Fields<ByteRange>& fields_of() {
@@ -78,6 +83,9 @@ const Fields<CheckedIo>& fields_of() {
     return table;
 }
 
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
 namespace {
 
 Option operation_option() {

@@ -1,4 +1,4 @@
-#include "plugins/align/diagram.hpp"
+#include "diagram.hpp"
 
 #include <fmt/core.h>
 
@@ -13,7 +13,7 @@ constexpr std::size_t least_columns = 16;
 constexpr std::size_t label_columns = 26;
 
 uint128 bytes_in(View value) {
-    return static_cast<std::uint64_t>(value.integer());
+    return static_cast<std::uint64_t>(value.integer().value_or(0));
 }
 
 /// The part of the namespace that is drawn.

@@ -2,13 +2,13 @@
 #include <charconv>
 #include <cmath>
 
+#include "cli/shared/options.hpp"
+#include "cli/shared/reading.hpp"
 #include "cli/shell/output.hpp"
 #include "nvmelens/text.hpp"
-#include "plugins/align/trace_report.hpp"
-#include "plugins/align/trace_subject.hpp"
-#include "plugins/align/watch.hpp"
-#include "plugins/common/options.hpp"
-#include "plugins/common/reading.hpp"
+#include "trace_report.hpp"
+#include "trace_subject.hpp"
+#include "watch.hpp"
 
 namespace nvmelens::cli {
 namespace {

@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cli/shared/reading.hpp"
 #include "nvmelens/text.hpp"
-#include "plugins/align/trace_report.hpp"
-#include "plugins/common/reading.hpp"
+#include "trace_report.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -14,7 +14,7 @@ double fraction(View part, View whole) {
 
 /// Only none is 0 %, and only all is 100 %.
 Cell share(View part, View whole) {
-    const bool is_bound = part.integer() == 0 || part.integer() == whole.integer();
+    const bool is_bound = part.count() == 0 || part.count() == whole.count();
     const double percent = 100 * fraction(part, whole);
     return {is_bound ? fmt::format("{:.0f} %", percent) : fmt::format("{:.1f} %", std::clamp(percent, 0.1, 99.9)),
             Style::plain, true};
@@ -22,13 +22,13 @@ Cell share(View part, View whole) {
 
 Cell conforming_share(View part, View whole) {
     Cell shown = share(part, whole);
-    shown.style = part.integer() == whole.integer() ? Style::good : Style::caution;
+    shown.style = part.count() == whole.count() ? Style::good : Style::caution;
     return shown;
 }
 
 Cell share_with_bar(View part, View whole) {
     constexpr int steps = 20;
-    Cell shown = part.integer() == 0 ? Cell{"-", Style::dim, true} : share(part, whole);
+    Cell shown = part.count() == 0 ? Cell{"-", Style::dim, true} : share(part, whole);
     shown.text = fmt::format("{:>6}", shown.text);
     for (int step = 0; step < steps; ++step) {
         shown.bar += step < fraction(part, whole) * steps ? "█" : "░";
@@ -57,10 +57,10 @@ void draw_origin(View result, Screen& screen) {
         text += fmt::format(", as {} recorded it{}", result["format"].text(),
                             files > 1 ? fmt::format(" in {} files", files) : "");
     }
-    if (result["lost_events"].integer() != 0 || result["lost_events_exact"].is_true()) {
+    if (result["lost_events"].count() != 0 || result["lost_events_exact"].is_true()) {
         text += fmt::format("; {} events lost", result["lost_events"].text());
     }
-    screen.text(text, 0, result["lost_events"].integer() != 0 ? Style::caution : Style::bold);
+    screen.text(text, 0, result["lost_events"].count() != 0 ? Style::caution : Style::bold);
 }
 
 std::string broken_rules_of(View operation) {
@@ -75,7 +75,7 @@ void draw_operations(View result, Screen& screen) {
     Grid grid{.indent = 2, .headings = {"OP", "REQUESTS", "CONFORM", "BYTES", "CONFORM", "RULES BROKEN"}};
     const Cell none{"-", Style::dim, true};
     for (const View op : result["operations"].items()) {
-        const bool any = op["requests"].integer() != 0;
+        const bool any = op["requests"].count() != 0;
         const bool judged = any && is_judged(op);
         grid.rows.push_back({cell(op["op"]), cell(op["requests"]),
                              judged ? conforming_share(op["conforming_requests"], op["requests"]) : none,
@@ -89,7 +89,7 @@ void draw_operations(View result, Screen& screen) {
 void draw_distribution(View operation, Screen& screen) {
     Grid grid{.indent = 2, .headings = {"FROM", "LENGTH", "ALIGNMENT OF THE START"}};
     for (const View size : operation["distribution"].items()) {
-        if (size["requests_by_length"].integer() + size["requests_by_alignment"].integer() == 0) {
+        if (size["requests_by_length"].count() + size["requests_by_alignment"].count() == 0) {
             continue;
         }
         grid.rows.push_back({cell(size["from_bytes"]),
@@ -108,8 +108,8 @@ void draw_amplification(View result, Screen& screen) {
         return;
     }
     // The result has the keys of a unit, for its own.
-    const std::int64_t own = result["unit_bytes"].integer();
-    const auto bytes = [](View unit) { return unit["unit_bytes"].integer(); };
+    const std::int64_t own = result["unit_bytes"].integer().value_or(0);
+    const auto bytes = [](View unit) { return unit["unit_bytes"].count(); };
     if (own != 0 && std::ranges::find(units, own, bytes) == units.end()) {
         units.insert(std::ranges::upper_bound(units, own, {}, bytes), result);
     }
@@ -141,7 +141,7 @@ void draw_tasks(View result, Screen& screen) {
     Grid grid{.indent = 2, .headings = {"TASK", "REQUESTS", "MISFITS", "WRITTEN", "PREDICTED"}};
     for (std::size_t i = 0; i < std::min(tasks.size(), most_shown); ++i) {
         const View task = tasks[i];
-        const std::int64_t misfits = task["requests"].integer() - task["conforming_requests"].integer();
+        const std::int64_t misfits = task["requests"].count() - task["conforming_requests"].count();
         grid.rows.push_back({cell(task["name"]), cell(task["requests"]),
                              Cell{judged ? std::to_string(misfits) : "-", Style::plain, true},
                              cell(task["written_bytes"]), ratio(task["predicted_write_amplification"])});
@@ -168,12 +168,12 @@ void draw_align_trace(View envelope, Screen& screen) {
     }
     draw_origin(result, screen);
     const std::vector<View> operations = result["operations"].items();
-    if (std::ranges::any_of(operations, [](View operation) { return operation["requests"].integer() != 0; })) {
+    if (std::ranges::any_of(operations, [](View operation) { return operation["requests"].count() != 0; })) {
         draw_operations(result, screen);
     } else {
         screen.text("No read, write or deallocate was issued, so there is nothing to judge.", 2);
     }
-    if (const View others = result["other_requests"]; others.integer() != 0) {
+    if (const View others = result["other_requests"]; others.count() != 0) {
         screen.text("Other requests, such as flushes, which are not judged: " + others.text(), 2, Style::dim);
     }
     for (const View operation : operations) {

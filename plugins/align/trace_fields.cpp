@@ -1,6 +1,7 @@
-#include "plugins/align/trace_report.hpp"
+#include "trace_report.hpp"
 
-namespace nvmelens::cli {
+namespace nvmelens {
+using namespace cli;
 
 template <>
 const Fields<BrokenRule>& fields_of() {
@@ -79,6 +80,9 @@ const Fields<TaskFit>& fields_of() {
     return table;
 }
 
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
 namespace {
 
 /// Reads a member of one of the report's parts.
@@ -96,6 +100,11 @@ std::optional<std::uint64_t> own_unit_bytes(const TraceReport& report) {
 }
 
 }  // namespace
+
+}  // namespace nvmelens::cli
+
+namespace nvmelens {
+using namespace cli;
 
 template <>
 const Fields<TraceReport>& fields_of() {
@@ -137,4 +146,4 @@ const Fields<TraceReport>& fields_of() {
     return table;
 }
 
-}  // namespace nvmelens::cli
+}  // namespace nvmelens

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "cli/model/fields.hpp"
 #include "cli/render/screen.hpp"
+#include "fields/table.hpp"
 #include "nvmelens/saved_trace.hpp"
 #include "nvmelens/write_counters.hpp"
 
@@ -16,11 +16,6 @@ struct TraceReport {
     bool interrupted = false;
     std::optional<int> command_exit_code;
 };
-
-template <>
-const Fields<IoRules>& fields_of();
-template <>
-const Fields<TraceReport>& fields_of();
 
 void draw_align_trace(View envelope, Screen& screen);
 

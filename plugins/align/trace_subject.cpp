@@ -1,12 +1,12 @@
-#include "plugins/align/trace_subject.hpp"
+#include "trace_subject.hpp"
 
 #include <algorithm>
 
+#include "cli/shared/imported.hpp"
+#include "cli/shared/options.hpp"
+#include "cli/shared/reading.hpp"
 #include "nvmelens/text.hpp"
-#include "plugins/align/usable.hpp"
-#include "plugins/common/imported.hpp"
-#include "plugins/common/options.hpp"
-#include "plugins/common/reading.hpp"
+#include "usable.hpp"
 
 namespace nvmelens::cli {
 namespace {

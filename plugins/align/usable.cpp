@@ -1,4 +1,4 @@
-#include "plugins/align/usable.hpp"
+#include "usable.hpp"
 
 #include <fmt/core.h>
 

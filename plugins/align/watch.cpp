@@ -1,4 +1,4 @@
-#include "plugins/align/watch.hpp"
+#include "watch.hpp"
 
 #include <fmt/core.h>
 #include <spawn.h>

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "plugins/common/reading.hpp"
+#include "cli/shared/reading.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -14,6 +14,11 @@ struct CaptureSummary {
 };
 
 }  // namespace
+
+}  // namespace nvmelens::cli
+
+namespace nvmelens {
+using namespace cli;
 
 template <>
 const Fields<CaptureSummary>& fields_of() {
@@ -28,6 +33,9 @@ const Fields<CaptureSummary>& fields_of() {
     return table;
 }
 
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
 namespace {
 
 const Option anonymize_option{"--anonymize", "",

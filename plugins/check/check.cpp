@@ -1,15 +1,16 @@
 #include <algorithm>
 #include <map>
 
+#include "cli/shared/findings.hpp"
+#include "cli/shared/imported.hpp"
+#include "cli/shared/policy.hpp"
+#include "cli/shared/unclaimed.hpp"
 #include "nvmelens/compare.hpp"
 #include "nvmelens/text.hpp"
-#include "plugins/check/status_line.hpp"
-#include "plugins/common/findings.hpp"
-#include "plugins/common/policy.hpp"
-#include "plugins/common/saved.hpp"
-#include "plugins/common/unclaimed.hpp"
+#include "status_line.hpp"
 
-namespace nvmelens::cli {
+namespace nvmelens {
+using namespace cli;
 
 template <>
 const Fields<NotExamined>& fields_of() {
@@ -41,6 +42,9 @@ const Fields<Verdict>& fields_of() {
     return table;
 }
 
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
 namespace {
 
 Option baseline_option() {
@@ -73,8 +77,7 @@ std::vector<Finding> missing_drives(const DrivePairs& pairs, const std::string& 
 void run_check(Context& context) {
     const CheckPolicy policy = chosen_policy(context.arguments);
     const std::optional<std::string> baseline_path = context.arguments.text(baseline_option());
-    const Snapshot baseline =
-        baseline_path ? load_drives(context.program, *baseline_path, context.outcome.warnings) : Snapshot();
+    const Snapshot baseline = baseline_path ? load_to_compare(context, *baseline_path) : Snapshot();
     const auto files_skipped = [&] {
         return std::ranges::count(context.outcome.warnings, "file_skipped", &Warning::id);
     };

@@ -1,6 +1,6 @@
 // The status line of the Monitoring Plugins guidelines.
 
-#include "plugins/check/status_line.hpp"
+#include "status_line.hpp"
 
 #include <fmt/core.h>
 
@@ -46,17 +46,17 @@ void add_performance(const DriveReport& report, const Health& health, const std:
         items.push_back(fmt::format("{}_temperature_c={};{};{}", stem, *health.temperature_c,
                                     fine_below(warn.temperature_c, "~:"), fine_below(crit.temperature_c, "~:")));
     }
-    if (life_reported(health) && !report.lacks("health.percent_used")) {
-        items.push_back(fmt::format("{}_percent_used={}%;{};{};0;255", stem, health.percent_used,
-                                    fine_below(warn.percent_used), fine_below(crit.percent_used)));
+    if (const auto used = known(health, &Health::percent_used); used && life_reported(health)) {
+        items.push_back(fmt::format("{}_percent_used={}%;{};{};0;255", stem, *used, fine_below(warn.percent_used),
+                                    fine_below(crit.percent_used)));
     }
     if (life_reported(health) && health.available_spare_percent) {
         items.push_back(fmt::format("{}_available_spare_percent={}%;{};{};0;100", stem, *health.available_spare_percent,
                                     fine_from(warn.available_spare_percent), fine_from(crit.available_spare_percent)));
     }
     // Not marked as a counter: graphers would draw its rate, and the limits are on the count.
-    if (!report.lacks("health.media_errors")) {
-        items.push_back(fmt::format("{}_media_errors={};{};{};0", stem, health.media_errors.to_string(),
+    if (const std::optional<Amount> errors = known(health, &Health::media_errors)) {
+        items.push_back(fmt::format("{}_media_errors={};{};{};0", stem, errors->to_string(),
                                     fine_below(warn.media_errors), fine_below(crit.media_errors)));
     }
 }
@@ -97,10 +97,9 @@ StatusLine state_and_text(const std::vector<DriveReport>& reports, const Verdict
     if (reports.empty()) {
         return {ServiceState::unknown, "no NVMe drives were found"};
     }
-    const auto gap = std::ranges::find_if(verdict.not_examined, [](const NotExamined& each) {
-        return each.failed || each.subject == "health" || each.subject == "critical_warnings" ||
-               each.subject == "media_errors";
-    });
+    // A cloud volume never has health data, and an UNKNOWN that cannot clear would only be muted.
+    const auto gap = std::ranges::find_if(
+        verdict.not_examined, [](const NotExamined& each) { return leaves_health_unknown(each) && !each.unreported; });
     if (gap != verdict.not_examined.end()) {
         return {ServiceState::unknown,
                 fmt::format("{}: {} not examined: {}", short_name(gap->device), gap->subject, gap->reason)};

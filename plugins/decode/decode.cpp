@@ -1,11 +1,9 @@
 #include <algorithm>
 
+#include "cli/shared/options.hpp"
+#include "cli/shared/reading.hpp"
 #include "nvmelens/input.hpp"
-#include "plugins/common/options.hpp"
-#include "plugins/common/reading.hpp"
-#include "plugins/decode/saved_page.hpp"
-#include "plugins/mi/status.hpp"
-#include "plugins/perf/options.hpp"
+#include "saved_page.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -14,57 +12,53 @@ Option nvm_page_option() {
     return Option{"--nvm-ns", "FILE", "For id-ns: the saved CNS 05h page, which holds the read hints"}.as_input();
 }
 
-const std::vector<PageKind>& page_kinds() {
-    static const std::vector<PageKind> kinds = [] {
-        std::vector<PageKind> all;
-        for (const SectionSpec& spec : section_specs()) {
-            if (spec.page) {
-                all.push_back(*spec.page);
-            }
+std::vector<std::string_view> kind_names(const Sections& sections) {
+    std::vector<std::string_view> names;
+    for (const SectionSpec& spec : sections) {
+        if (spec.page) {
+            names.push_back(spec.page->name);
         }
-        all.push_back(mi_status_page());
-        return all;
-    }();
-    return kinds;
-}
-
-std::vector<std::string_view> kind_names() {
-    std::vector<std::string_view> names(page_kinds().size());
-    std::ranges::transform(page_kinds(), names.begin(), &PageKind::name);
+    }
     return names;
 }
 
-std::vector<Shape> kind_shapes() {
-    std::vector<Shape> all(page_kinds().size());
-    std::ranges::transform(page_kinds(), all.begin(), [](const PageKind& kind) { return kind.shape(); });
-    return all;
+std::vector<Shape> kind_shapes(const Sections& sections) {
+    std::vector<Shape> shapes;
+    for (const SectionSpec& spec : sections) {
+        if (spec.page) {
+            shapes.push_back(spec.page->shape());
+        }
+    }
+    return shapes;
 }
 
-const PageKind& chosen_kind(const Arguments& arguments) {
-    const auto kind = std::ranges::find(page_kinds(), arguments.operands.at(0), &PageKind::name);
-    if (kind == page_kinds().end()) {
-        throw Error(ErrorKind::usage, fmt::format("'{}' is not a kind of page; use {}", arguments.operands[0],
-                                                  alternatives(kind_names())));
+ChosenPage chosen_kind(const Sections& sections, const Arguments& arguments) {
+    const std::string& chosen = arguments.operands.at(0);
+    const auto spec =
+        std::ranges::find_if(sections, [&](const SectionSpec& each) { return each.page && each.page->name == chosen; });
+    if (spec == sections.end()) {
+        throw Error(ErrorKind::usage,
+                    fmt::format("'{}' is not a kind of page; use {}", chosen, alternatives(kind_names(sections))));
     }
     const auto only_for = [&](std::string_view name, const Option& option) {
-        if (arguments.has(option) && kind->name != name) {
+        if (arguments.has(option) && chosen != name) {
             throw Error(ErrorKind::usage, fmt::format("{} is only for {}; leave it out", option.name(), name));
         }
     };
     only_for("id-ns", nvm_page_option());
-    only_for("perf", attribute_index_option);
+    only_for("perf", shared().attribute_index);
     only_for("mi-status", shared().address);
     only_for("mi-status", shared().ignore_pec);
-    return *kind;
+    return {spec->page.value_or(PageKind()), spec->section};
 }
 
 void run_decode(Context& context) {
     Outcome& outcome = context.outcome;
     outcome.source = "file";
-    const PageKind& kind = chosen_kind(context.arguments);
+    const ChosenPage kind = chosen_kind(context.program.sections, context.arguments);
     const std::string& path = context.arguments.operands.at(1);
-    outcome.draw = [&kind](View envelope, Screen& screen) { kind.draw(screen, envelope["result"], 0); };
-    PageOrReport saved = load_page(context.program, path, kind);
+    outcome.draw = [kind](View envelope, Screen& screen) { kind.draw(screen, envelope["result"], 0); };
+    PageOrReport saved = load_page(path, kind);
     if (saved.report) {
         if (context.wants_pages() || context.arguments.has(nvm_page_option())) {
             throw in_file(path, {ErrorKind::usage,
@@ -76,7 +70,7 @@ void run_decode(Context& context) {
     }
     SavedPage input{context.arguments, std::move(saved.bytes)};
     if (const std::optional<std::string> nvm_path = context.arguments.text(nvm_page_option())) {
-        input.nvm_namespace = load_page(context.program, *nvm_path, {.page_bytes = identify_bytes}).bytes;
+        input.nvm_namespace = load_page(*nvm_path, {{.page_bytes = identify_bytes}}).bytes;
     }
     try {
         outcome.result = kind.decode(input);
@@ -93,9 +87,9 @@ void run_decode(Context& context) {
 
 }  // namespace
 
-CommandSpec decode_command() {
+CommandSpec decode_command(const Sections& sections) {
     static const std::string description =
-        "KIND is " + alternatives(kind_names()) +
+        "KIND is " + alternatives(kind_names(sections)) +
         ". FILE, or - for standard input, holds up to 1 MiB: binary, bare hex, a dump by nvme-cli, smartctl, xxd, "
         "hexdump, od, i2cdump, i2cget or i2ctransfer, or a report of one drive as "
         "`nvmelens check --from` reads it, prompts and all.";
@@ -104,10 +98,10 @@ CommandSpec decode_command() {
         .summary = "Decode a saved page, as binary, hex or text, with no drive",
         .description = description,
         .access = Access::none,
-        .operands = {{"KIND", kind_names()}, {"FILE"}},
-        .options = {attribute_index_option, nvm_page_option(), shared().address, shared().ignore_pec},
+        .operands = {{"KIND", kind_names(sections)}, {"FILE"}},
+        .options = {shared().attribute_index, nvm_page_option(), shared().address, shared().ignore_pec},
         .examples = {{"smart-log ticket.txt", "Read a dump that was pasted into a ticket"}},
-        .results = kind_shapes,
+        .results = [&sections] { return kind_shapes(sections); },
         .run = run_decode,
     };
 }

@@ -1,21 +1,15 @@
-#include "plugins/decode/saved_page.hpp"
+#include "saved_page.hpp"
 
 #include <algorithm>
 #include <array>
 
+#include "cli/shared/reading.hpp"
 #include "nvmelens/hex_dump.hpp"
 #include "nvmelens/input.hpp"
-#include "plugins/common/reading.hpp"
-#include "plugins/common/saved.hpp"
+#include "nvmelens/snapshot.hpp"
 
 namespace nvmelens::cli {
 namespace {
-
-std::optional<Section> section_of(const PageKind& kind) {
-    const auto spec = std::ranges::find_if(
-        section_specs(), [&](const SectionSpec& each) { return each.page && each.page->name == kind.name; });
-    return spec == section_specs().end() ? std::nullopt : std::optional(spec->section);
-}
 
 /// Whether smartctl's dump is of this section's page. Of the others, it reads only what it is told to.
 bool is_page_of(const DumpedPage& page, std::optional<Section> section) {
@@ -36,10 +30,10 @@ bool is_page_of(const DumpedPage& page, std::optional<Section> section) {
            });
 }
 
-Bytes dumped_page(const std::vector<DumpedPage>& dumps, const PageKind& kind) {
+Bytes dumped_page(const std::vector<DumpedPage>& dumps, const ChosenPage& kind) {
     Bytes bytes;
     for (const DumpedPage& dump : dumps) {
-        if (is_page_of(dump, section_of(kind))) {
+        if (is_page_of(dump, kind.section)) {
             if (!bytes.empty() && !kind.may_go_on) {
                 throw Error(ErrorKind::usage, "it holds smartctl's dumps of several such pages; keep only one");
             }
@@ -53,7 +47,7 @@ Bytes dumped_page(const std::vector<DumpedPage>& dumps, const PageKind& kind) {
 }
 
 /// A page may have been saved with a longer buffer. Any other excess means another kind of page, or stray text.
-Bytes page_bytes(const std::string& contents, const PageKind& kind) {
+Bytes page_bytes(const std::string& contents, const ChosenPage& kind) {
     const std::vector<DumpedPage> dumps = parse_smartctl_dumps(to_utf8(contents));
     Bytes page = dumps.empty() ? parse_saved_page(contents, kind.page_bytes) : dumped_page(dumps, kind);
     if (!kind.may_go_on && page.size() > kind.page_bytes &&
@@ -66,28 +60,21 @@ Bytes page_bytes(const std::string& contents, const PageKind& kind) {
     return page;
 }
 
-std::vector<DriveReport> reports_in(const Program& program, const std::string& contents, const std::string& path,
-                                    Section section) {
+std::vector<DriveReport> reports_in(const std::string& contents, const std::string& path, Section section) {
     std::vector<DriveReport> reports;
-    try {
-        read_saved_text(program, to_utf8(contents), path,
-                        {.drive = [&](DriveReport report) { reports.push_back(std::move(report)); },
-                         .replay = section_reader({{Section::controller, Section::supports, section}})});
-    } catch (const Error&) {
-        return {};  // it is a dump, or that reader's error says more
-    }
+    // If it holds none it is a dump, or that reader's error says more.
+    parse_reports(contents, path, [&](DriveReport report) { reports.push_back(std::move(report)); },
+                  {.replay = section_reader({{Section::controller, Section::supports, section}})});
     return reports;
 }
 
 /// The section's value, or the one item of it that a page holds.
-Value part_of(const DriveReport& report, Section section, const PageKind& kind) {
+Value part_of(const DriveReport& report, Section section, const ChosenPage& kind) {
     if (section == Section::controller) {
         return describe_drive(report, {Section::controller, Section::supports});
     }
     Value drive = describe_drive(report, {section});
-    Object& members = *drive.get<Object>();
-    Value& value =
-        std::ranges::find(members, to_string(section), [](const Member& member) { return member.field->key; })->value;
+    Value& value = drive.at(to_string(section));
     auto* const items = value.get<Array>();
     if (items == nullptr || kind.shape().type == Type::array) {
         return std::move(value);
@@ -99,11 +86,9 @@ Value part_of(const DriveReport& report, Section section, const PageKind& kind) 
     return std::move(items->front());
 }
 
-PageOrReport read_page(const Program& program, const std::string& contents, const std::string& path,
-                       const PageKind& kind) {
-    const std::optional<Section> section = section_of(kind);
-    std::vector<DriveReport> reports =
-        section ? reports_in(program, contents, path, *section) : std::vector<DriveReport>();
+PageOrReport read_page(const std::string& contents, const std::string& path, const ChosenPage& kind) {
+    const std::optional<Section> section = kind.section;
+    std::vector<DriveReport> reports = section ? reports_in(contents, path, *section) : std::vector<DriveReport>();
     if (!section || reports.empty()) {
         return {page_bytes(contents, kind)};
     }
@@ -116,9 +101,8 @@ PageOrReport read_page(const Program& program, const std::string& contents, cons
     } catch (const Error& error) {
         dump_fault = error;
     }
-    std::erase_if(reports, [&](const DriveReport& report) {
-        return !report.holds(*section) || report.lacks(to_string(*section));
-    });
+    std::erase_if(reports,
+                  [&](const DriveReport& report) { return !report.holds(*section) || !report.recorded(*section); });
     if (reports.empty()) {
         throw Error(
             ErrorKind::usage,
@@ -137,10 +121,10 @@ PageOrReport read_page(const Program& program, const std::string& contents, cons
 
 }  // namespace
 
-PageOrReport load_page(const Program& program, const std::string& path, const PageKind& kind) {
+PageOrReport load_page(const std::string& path, const ChosenPage& kind) {
     const std::string contents = read_input(path, max_saved_page_bytes);
     try {
-        return read_page(program, contents, path, kind);
+        return read_page(contents, path, kind);
     } catch (const Error& error) {
         throw in_file(path, error);
     }

@@ -1,8 +1,12 @@
 #pragma once
 
-#include "plugins/common/sections.hpp"
+#include "cli/shell/context.hpp"
 
 namespace nvmelens::cli {
+
+struct ChosenPage : PageKind {
+    std::optional<Section> section;
+};
 
 /// What a file holds of one page: its bytes, or else another tool's or our own reading of them.
 struct PageOrReport {
@@ -12,6 +16,6 @@ struct PageOrReport {
 };
 
 /// Throws Error, naming the file, unless it holds just one page of this kind.
-PageOrReport load_page(const Program& program, const std::string& path, const PageKind& kind);
+PageOrReport load_page(const std::string& path, const ChosenPage& kind);
 
 }  // namespace nvmelens::cli

@@ -1,8 +1,9 @@
+#include "cli/shared/findings.hpp"
+#include "cli/shared/imported.hpp"
 #include "nvmelens/compare.hpp"
-#include "plugins/common/findings.hpp"
-#include "plugins/common/saved.hpp"
 
-namespace nvmelens::cli {
+namespace nvmelens {
+using namespace cli;
 
 template <>
 const Fields<WearInterval>& fields_of() {
@@ -36,13 +37,16 @@ const Fields<SnapshotChanges>& fields_of() {
     return table;
 }
 
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
 namespace {
 
 void run_diff(Context& context) {
     Outcome& outcome = context.outcome;
     outcome.source = "file";
-    const Snapshot before = load_drives(context.program, context.arguments.operands.at(0), outcome.warnings);
-    const Snapshot after = load_drives(context.program, context.arguments.operands.at(1), outcome.warnings);
+    const Snapshot before = load_to_compare(context, context.arguments.operands.at(0));
+    const Snapshot after = load_to_compare(context, context.arguments.operands.at(1));
     const SnapshotChanges changes = compare_snapshots(before, after);
     outcome.warnings.insert(outcome.warnings.end(), changes.warnings.begin(), changes.warnings.end());
     outcome.host = after.host;

@@ -2,18 +2,18 @@
 
 #include <algorithm>
 
+#include "cli/shared/findings.hpp"
+#include "cli/shared/imported.hpp"
+#include "cli/shared/policy.hpp"
 #include "nvmelens/input.hpp"
 #include "nvmelens/unclaimed.hpp"
-#include "plugins/common/findings.hpp"
-#include "plugins/common/policy.hpp"
-#include "plugins/common/saved.hpp"
-#include "plugins/fleet/summary.hpp"
+#include "summary.hpp"
 
 namespace nvmelens::cli {
 namespace {
 
 struct FleetResult : Fleet {
-    std::vector<Skipped> skipped;
+    std::vector<SkippedInput> skipped;
 };
 
 auto count_of(Standing standing) {
@@ -31,6 +31,11 @@ std::vector<std::string> alarms_of(const FleetDrive& drive) {
 }
 
 }  // namespace
+
+}  // namespace nvmelens::cli
+
+namespace nvmelens {
+using namespace cli;
 
 template <>
 const Fields<FleetDrive>& fields_of() {
@@ -107,12 +112,12 @@ const Fields<FleetGap>& fields_of() {
 }
 
 template <>
-const Fields<Skipped>& fields_of() {
-    static const Fields<Skipped> table{
+const Fields<SkippedInput>& fields_of() {
+    static const Fields<SkippedInput> table{
         "skipped_file",
         {
-            {"file", &Skipped::file, "Its path"},
-            {"reason", &Skipped::reason, "Why it, or a part of it, was not read"},
+            {"file", &SkippedInput::file, "Its path"},
+            {"reason", &SkippedInput::reason, "Why it, or a part of it, was not read"},
         },
     };
     return table;
@@ -133,7 +138,7 @@ const Fields<FleetResult>& fields_of() {
             {"replaced_count", &F::replaced_count, "Reports that are not counted, for another of the same drive"},
             {"models", &F::models, "The models, the commonest first"},
             {"wear", &F::wear, "A histogram of the life used, of the drives that report it"},
-            {"findings", [](const F& /*fleet*/) { return std::vector<Finding>(); }, "What `check` finds, worst first"},
+            {"findings", filled_later<std::vector<Finding>>(), "What `check` finds, worst first"},
             {"drives", &F::drives, "Every drive: worst first, and then those that wear out soonest"},
             {"not_examined", &F::not_examined, "What the findings say nothing about"},
             {"skipped", &F::skipped, "The files that were not read"},
@@ -142,6 +147,9 @@ const Fields<FleetResult>& fields_of() {
     return table;
 }
 
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
 namespace {
 
 const Option rows_option{"--rows", "N", "How many rows of each list the summary shows; 5 by default"};
@@ -203,10 +211,11 @@ void run_fleet(Context& context) {
         survey.add(report);
         pass_on_warnings(report, outcome.warnings);
     };
-    SavedRest rest = read_saved(context.program, context.arguments.operands, {.drive = add, .replay = read_for_check});
-    outcome.answered = rest.files_read > 0;
-    if (!outcome.answered) {
-        outcome.errors.push_back(to_problem(nothing_read(context.arguments.operands, rest), ""));
+    LoadSummary rest =
+        load_reports(context.arguments.operands, add, {.replay = read_for_check, .progress = loading_progress()});
+    outcome.answered = !rest.failure;
+    if (rest.failure) {
+        outcome.errors.push_back(to_problem(*rest.failure, ""));
     }
     Verdict unclaimed = judge_unclaimed(rest.bus_scans);
     const FleetResult fleet{survey.finish(unclaimed.not_examined), std::move(rest.skipped)};
@@ -225,11 +234,7 @@ void run_fleet(Context& context) {
         }
     }
     outcome.result = to_value(fleet);
-    for (Member& member : *outcome.result.get<Object>()) {
-        if (member.field->key == "findings") {
-            member.value = Value(describe_findings(fleet, unclaimed.findings, outcome.found));
-        }
-    }
+    outcome.result.at("findings") = Value(describe_findings(fleet, unclaimed.findings, outcome.found));
 }
 
 Sheet fleet_sheet(View envelope) {

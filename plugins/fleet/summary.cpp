@@ -1,14 +1,14 @@
-#include "plugins/fleet/summary.hpp"
+#include "summary.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <map>
 
+#include "cli/shared/verdict.hpp"
 #include "nvmelens/input.hpp"
 #include "nvmelens/text.hpp"
 #include "nvmelens/topology.hpp"
-#include "plugins/common/verdict.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -76,11 +76,11 @@ private:
     }
 
     void draw_totals() {
-        const std::int64_t hosts = result_["host_count"].integer();
-        const std::int64_t replaced = result_["replaced_count"].integer();
-        const auto in_state = [&](std::string_view state) { return result_[fmt::format("{}_count", state)].integer(); };
+        const std::int64_t hosts = result_["host_count"].count();
+        const std::int64_t replaced = result_["replaced_count"].count();
+        const auto in_state = [&](std::string_view state) { return result_[fmt::format("{}_count", state)].count(); };
         screen_.text(fmt::format("{}{}: {} critical, {} with a warning, {} unknown, {} ok.",
-                                 counted(result_["drive_count"].integer(), "drive"),
+                                 counted(result_["drive_count"].count(), "drive"),
                                  hosts == 0 ? "" : " on " + counted(hosts, "host"), in_state("critical"),
                                  in_state("warning"), in_state("unknown"), in_state("ok")),
                      0, Style::bold);
@@ -117,10 +117,10 @@ private:
     void draw_wear() {
         constexpr std::int64_t longest_bar = 40;
         std::int64_t most = 0;
-        std::int64_t unreported = result_["drive_count"].integer();
+        std::int64_t unreported = result_["drive_count"].count();
         for (const View band : result_["wear"].items()) {
-            most = std::max(most, band["drive_count"].integer());
-            unreported -= band["drive_count"].integer();
+            most = std::max(most, band["drive_count"].count());
+            unreported -= band["drive_count"].count();
         }
         if (most == 0) {
             return;
@@ -129,7 +129,7 @@ private:
             static_cast<std::int64_t>(std::clamp<std::size_t>(screen_.width(), 30, 30 + longest_bar)) - 29;
         Grid grid{.indent = 2};
         for (const View band : result_["wear"].items()) {
-            const std::int64_t count = band["drive_count"].integer();
+            const std::int64_t count = band["drive_count"].count();
             const std::string from = band["from_percent"].text();
             std::string bar;
             for (std::int64_t length = (count * room + most - 1) / most; length > 0; --length) {
@@ -152,7 +152,7 @@ private:
     void draw_soonest() {
         std::vector<std::pair<std::int64_t, std::size_t>> order;
         for (std::size_t index = 0; index < drives_.size(); ++index) {
-            if (const std::int64_t hours = drives_[index]["remaining_hours"].integer(); hours > 0) {
+            if (const std::int64_t hours = drives_[index]["remaining_hours"].integer().value_or(0); hours > 0) {
                 order.emplace_back(hours, index);
             }
         }
@@ -220,7 +220,7 @@ private:
             gaps.push_back(fmt::format("{} ({})", gap["subject"].text(), gap["drive_count"].text()));
         }
         if (!gaps.empty()) {
-            screen_.heading("Not examined, on so many drives");
+            screen_.heading("Not examined (number of drives)");
             screen_.text(join(gaps), 2, Style::dim);
         }
     }

@@ -1,29 +1,9 @@
 #include <algorithm>
 #include <map>
 
-#include "plugins/common/reading.hpp"
+#include "cli/shared/reading.hpp"
 
 namespace nvmelens::cli {
-
-template <>
-const Fields<NvmSet>& fields_of() {
-    using S = NvmSet;
-    static const Fields<S> table{
-        "nvm_set",
-        {
-            {"id", "SET", &S::id, Unit::none, "The set's id", label},
-            {"endurance_group", "GROUP", &S::endurance_group, Unit::none, "Its endurance group"},
-            {"random_read_ns", "4K READ", &S::random_read_ns, Unit::ns,
-             "Typical 4 KiB random read in a deterministic window", gauge},
-            {"optimal_write_bytes", &S::optimal_write_bytes, Unit::io_bytes, "Best size of a write to the set", gauge},
-            {"total_bytes", &S::total_bytes, Unit::bytes, "Capacity of the set", gauge},
-            {"unallocated_bytes", &S::unallocated_bytes, Unit::bytes, "Capacity of the set that is in no namespace",
-             gauge},
-        },
-    };
-    return table;
-}
-
 namespace {
 
 void draw_sets(Screen& screen, View sets, std::size_t indent) {
@@ -67,8 +47,8 @@ void add_set(Grid& grid, View set, const std::vector<View>& namespaces, bool las
 }
 
 void draw_tree(Screen& screen, View drive) {
-    std::map<std::int64_t, std::vector<View>> sets_by_group;
-    std::map<std::int64_t, std::vector<View>> namespaces_by_set;
+    std::map<std::optional<std::int64_t>, std::vector<View>> sets_by_group;
+    std::map<std::optional<std::int64_t>, std::vector<View>> namespaces_by_set;
     for (const View set : drive["nvm_sets"].items()) {
         sets_by_group[set["endurance_group"].integer()].push_back(set);
     }
@@ -77,10 +57,10 @@ void draw_tree(Screen& screen, View drive) {
     }
     Grid grid{.indent = 2, .headings = {"", "SIZE", "OPTIMAL WRITE", "4K READ"}};
     for (const auto& [group, sets] : sets_by_group) {
-        grid.rows.push_back(
-            {{group == 0 ? "no endurance group" : fmt::format("endurance group {}", group), Style::bold}});
+        grid.rows.push_back({{group ? fmt::format("endurance group {}", *group) : "no endurance group", Style::bold}});
         for (const View& set : sets) {
-            add_set(grid, set, namespaces_by_set[set["id"].integer()], &set == &sets.back());
+            add_set(grid, set, set["id"].null() ? std::vector<View>() : namespaces_by_set[set["id"].integer()],
+                    &set == &sets.back());
         }
     }
     screen.add(grid);
@@ -98,7 +78,6 @@ void draw_id_nvmset(View envelope, Screen& screen) {
 SectionSpec nvm_sets_section() {
     return {
         .section = Section::nvm_sets,
-        .row = [] { return section_row("nvm_sets", &DriveReport::nvm_sets, "The NVM Sets"); },
         .title = "NVM Sets",
         .draw = draw_sets,
         .page = PageKind{"id-nvmset", 4096, true, shape_of<std::vector<NvmSet>>, decode_id_nvmset, draw_sets},

@@ -1,22 +1,6 @@
-#include "plugins/common/reading.hpp"
+#include "cli/shared/reading.hpp"
 
 namespace nvmelens::cli {
-
-template <>
-const Fields<UuidEntry>& fields_of() {
-    static const Fields<UuidEntry> table{
-        "uuid_entry",
-        {
-            {"index", &UuidEntry::index, "Its index, from 1, as commands use it"},
-            {"uuid", &UuidEntry::uuid, "The UUID"},
-            {"valid", &UuidEntry::valid, "False for the Invalid UUID, which holds the slot of a withdrawn one"},
-            {"association", &UuidEntry::association, "none, vendor, subsystem_vendor or reserved"},
-            {"name", &UuidEntry::name, "Its name, if it is well known"},
-        },
-    };
-    return table;
-}
-
 namespace {
 
 void draw_uuids(Screen& screen, View uuids, std::size_t indent) {
@@ -28,7 +12,6 @@ void draw_uuids(Screen& screen, View uuids, std::size_t indent) {
 SectionSpec uuids_section() {
     return {
         .section = Section::uuids,
-        .row = [] { return section_row("uuids", &DriveReport::uuids, "The UUID list"); },
         .title = "UUIDs",
         .draw = draw_uuids,
         .page =

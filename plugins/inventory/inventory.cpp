@@ -1,9 +1,9 @@
 #include <algorithm>
 
+#include "cli/shared/reading.hpp"
+#include "cli/shared/unclaimed.hpp"
+#include "cli/shared/verdict.hpp"
 #include "nvmelens/text.hpp"
-#include "plugins/common/reading.hpp"
-#include "plugins/common/unclaimed.hpp"
-#include "plugins/common/verdict.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -38,13 +38,7 @@ std::set<Section> chosen_sections(const Arguments& arguments) {
     return chosen;
 }
 
-void run_inventory(Context& context) {
-    const std::set<Section> sections = chosen_sections(context.arguments);
-    add_reports(context, read_targets(context, {sections}), sections, {}, Judged::yes);
-    add_bus_scans(context);
-}
-
-void draw_inventory(View envelope, Screen& screen) {
+void draw_inventory(const Sections& sections, View envelope, Screen& screen) {
     for (const View drive : envelope["drives"].items()) {
         draw_title(screen, drive);
         screen.text(fmt::format("firmware {}, NVMe {}, {}", shown(drive["firmware"]), shown(drive["nvme_version"]),
@@ -54,14 +48,22 @@ void draw_inventory(View envelope, Screen& screen) {
             const Cell verdict = verdict_cell(drive);
             screen.text(fmt::format("{}; `nvmelens check` says more", verdict.text), 2, verdict.style);
         }
-        for (const SectionSpec& part : section_specs()) {
-            if (const View section = drive[to_string(part.section)];
+        for (const SectionSpec& part : sections) {
+            if (const View section = part.section ? drive[to_string(*part.section)] : View();
                 !part.title.empty() && (!section.members().empty() || !section.items().empty())) {
                 screen.text(part.title, 2, Style::bold);
                 part.draw(screen, section, 4);
             }
         }
     }
+}
+
+void run_inventory(Context& context) {
+    const std::set<Section> sections = chosen_sections(context.arguments);
+    add_reports(context, read_targets(context, {sections}), sections, {},
+                [](DriveReport& report) { return judge(report); });
+    add_bus_scans(context);
+    context.outcome.draw = std::bind_front(draw_inventory, context.program.sections);
 }
 
 }  // namespace
@@ -80,7 +82,7 @@ CommandSpec inventory_command() {
                      {"--demo --sections health,wear -o json", "Two sections, for a script"},
                      {"-o prometheus --output /var/lib/prometheus/node-exporter/nvmelens.prom", "Feed node_exporter"}},
         .run = run_inventory,
-        .draw = draw_inventory,
+
     };
 }
 

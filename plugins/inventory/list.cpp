@@ -1,11 +1,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "cli/shared/reading.hpp"
+#include "cli/shared/unclaimed.hpp"
+#include "list_table.hpp"
 #include "nvmelens/findings.hpp"
-#include "plugins/common/reading.hpp"
-#include "plugins/common/unclaimed.hpp"
-#include "plugins/common/verdict.hpp"
-#include "plugins/inventory/list_table.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -15,13 +14,14 @@ DriveReport read_for_list(Drive& drive, const Target& target) {
     DriveReport report = read_for_check(drive, target);
     if (!report.namespaces) {
         report.namespaces = kernel_namespaces(target.drive, target.nsids);
-        report.absent.erase("namespaces");
+        report.unknown.erase(&DriveReport::namespaces);
     }
     return report;
 }
 
 /// What bears only on the drive's health is in its verdict, and must not fail a script that only wants the list.
-void keep_own_notes(DriveReport& report) {
+Verdict judge_and_trim(DriveReport& report) {
+    Verdict verdict = judge(report);
     std::erase_if(report.warnings, [](const Warning& warning) {
         return std::ranges::find(finding_kinds(), warning.id, &FindingKind::id) != finding_kinds().end();
     });
@@ -33,12 +33,13 @@ void keep_own_notes(DriveReport& report) {
             report.warnings.push_back({"namespace_unread", entry.error.what()});
         }
     }
+    return verdict;
 }
 
 void run_list(Context& context) {
-    add_judged_reports(context, visit_targets(context, read_for_list),
-                       {Section::supports, Section::namespaces, Section::detached_namespaces},
-                       pages_of(opcode::identify, cns::controller), keep_own_notes);
+    add_reports(context, visit_targets(context, read_for_list),
+                {Section::supports, Section::namespaces, Section::detached_namespaces},
+                pages_of(opcode::identify, cns::controller), judge_and_trim);
     add_bus_scans(context);
 }
 

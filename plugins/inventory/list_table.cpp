@@ -1,4 +1,4 @@
-#include "plugins/inventory/list_table.hpp"
+#include "list_table.hpp"
 
 #include <fmt/core.h>
 
@@ -7,9 +7,10 @@
 
 #include "cli/render/grid.hpp"
 #include "cli/render/tables.hpp"
+#include "cli/shared/namespaces.hpp"
+#include "cli/shared/verdict.hpp"
 #include "nvmelens/text.hpp"
-#include "plugins/common/verdict.hpp"
-#include "plugins/id/namespace_remarks.hpp"
+#include "nvmelens/topology.hpp"
 
 namespace nvmelens::cli {
 namespace {

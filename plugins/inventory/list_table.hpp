@@ -1,7 +1,7 @@
 #pragma once
 
-#include "cli/model/value.hpp"
 #include "cli/render/screen.hpp"
+#include "fields/value.hpp"
 
 namespace nvmelens::cli {
 

@@ -1,33 +1,9 @@
 #include <algorithm>
 #include <map>
 
-#include "plugins/common/reading.hpp"
+#include "cli/shared/reading.hpp"
 
 namespace nvmelens::cli {
-
-template <>
-const Fields<ErrorEntry>& fields_of() {
-    using E = ErrorEntry;
-    static const Fields<E> table{
-        "error_entry",
-        {
-            {"number", &E::number, "Counts the controller's errors from 1, over its whole life"},
-            {"kind", &E::kind, "What the status blames: command, which is no sign of ill health; media; or other"},
-            {"nvme_status", "STATUS", &E::nvme_status, Unit::hex, "Status code and type, without the phase bit"},
-            {"message", &E::message, "The status in words"},
-            {"queue", &E::queue, "The command's queue, 0 for an admin command; null if no one command failed"},
-            {"command_id", &E::command_id, "Its id in that queue"},
-            {"opcode", &E::opcode, Unit::hex, "Its opcode; drives before NVMe 2.1 do not say"},
-            {"nsid", &E::nsid, "The namespace"},
-            {"lba", &E::lba, "The first block that failed; only for a media error"},
-            {"parameter_byte", &E::parameter_byte, "The byte of the command that was wrong"},
-            {"vendor_log", &E::vendor_log, Unit::hex, "The id of a vendor's log that says more"},
-            {"controller", &E::controller, "The controller whose log it is in"},
-        },
-    };
-    return table;
-}
-
 namespace {
 
 void draw_trouble(Screen& screen, const std::vector<View>& entries, std::size_t indent) {
@@ -45,7 +21,7 @@ void draw_trouble(Screen& screen, const std::vector<View>& entries, std::size_t 
 
 /// A drive that a careless tool polls has a full log of the same one, so each status gets one row.
 void draw_rejections(Screen& screen, const std::vector<View>& entries, std::size_t indent) {
-    std::map<std::int64_t, std::vector<View>> by_status;
+    std::map<std::optional<std::int64_t>, std::vector<View>> by_status;
     for (const View entry : entries) {
         by_status[entry["nvme_status"].integer()].push_back(entry);
     }
@@ -82,11 +58,6 @@ void draw_error_log(Screen& screen, View log, std::size_t indent) {
 SectionSpec error_log_section() {
     return {
         .section = Section::error_log,
-        .row =
-            [] {
-                return section_row("error_log", &DriveReport::error_log,
-                                   "Each controller's error entries, newest first");
-            },
         .title = "Error log",
         .draw = draw_error_log,
         .page = PageKind{"error-log", 64, true, shape_of<std::vector<ErrorEntry>>,

@@ -1,37 +1,8 @@
 #include <map>
 
-#include "plugins/common/reading.hpp"
+#include "cli/shared/reading.hpp"
 
 namespace nvmelens::cli {
-
-template <>
-const Fields<FirmwareSlot>& fields_of() {
-    static const Fields<FirmwareSlot> table{
-        "firmware_slot",
-        {
-            {"slot", &FirmwareSlot::slot, "The slot, 1 to 7"},
-            {"revision", &FirmwareSlot::revision, "The revision of its image"},
-        },
-    };
-    return table;
-}
-
-template <>
-const Fields<FirmwareSlots>& fields_of() {
-    using F = FirmwareSlots;
-    static const Fields<F> table{
-        "firmware_slots",
-        {
-            {"running", &F::running, "The slot that the running firmware came from", gauge},
-            {"pending", &F::pending, "The slot that the next reset activates, unless it is the running one"},
-            {"update_pending", [](const F& log) { return log.pending.has_value(); },
-             "Whether other firmware waits for a reset", gauge},
-            {"slots", &F::slots, "The slots that hold an image"},
-        },
-    };
-    return table;
-}
-
 namespace {
 
 void draw_firmware_slots(Screen& screen, View log, std::size_t indent) {
@@ -39,7 +10,7 @@ void draw_firmware_slots(Screen& screen, View log, std::size_t indent) {
         View revision;
         Cell state{"stored"};
     };
-    std::map<std::int64_t, Slot> slots;
+    std::map<std::optional<std::int64_t>, Slot> slots;
     for (const View held : log["slots"].items()) {
         slots[held["slot"].integer()].revision = held["revision"];
     }
@@ -51,7 +22,8 @@ void draw_firmware_slots(Screen& screen, View log, std::size_t indent) {
     }
     Grid grid{.indent = indent, .headings = {"SLOT", "REVISION", "STATE"}};
     for (const auto& [number, slot] : slots) {
-        grid.rows.push_back({{std::to_string(number), Style::plain, true}, {shown(slot.revision)}, slot.state});
+        grid.rows.push_back(
+            {{number ? std::to_string(*number) : "-", Style::plain, true}, {shown(slot.revision)}, slot.state});
     }
     if (grid.rows.empty()) {
         screen.text("The drive names no slot.", indent);
@@ -64,7 +36,6 @@ void draw_firmware_slots(Screen& screen, View log, std::size_t indent) {
 SectionSpec firmware_slots_section() {
     return {
         .section = Section::firmware_slots,
-        .row = [] { return section_row("firmware_slots", &DriveReport::firmware_slots, "The firmware slot log"); },
         .title = "Firmware slots",
         .draw = draw_firmware_slots,
         .page =

@@ -1,57 +1,7 @@
+#include "cli/shared/reading.hpp"
 #include "nvmelens/text.hpp"
-#include "plugins/common/reading.hpp"
 
 namespace nvmelens::cli {
-
-template <>
-const Fields<RunningSelfTest>& fields_of() {
-    static const Fields<RunningSelfTest> table{
-        "running_self_test",
-        {
-            {"kind", &RunningSelfTest::kind, "short, extended, refresh, vendor or other"},
-            {"progress_percent", &RunningSelfTest::percent_complete, Unit::percent,
-             "How far the running self-test has come", gauge},
-        },
-    };
-    return table;
-}
-
-template <>
-const Fields<SelfTestResult>& fields_of() {
-    using R = SelfTestResult;
-    static const Fields<R> table{
-        "self_test_result",
-        {
-            {"kind", &R::kind, "short, extended, refresh, vendor or other"},
-            {"outcome", &R::outcome, "passed, failed or aborted; unknown for a reserved code"},
-            {"power_on_hours", &R::power_on_hours, "The drive's power-on hours when it ended"},
-            {"reason", &R::reason, "Why it did not pass"},
-            {"segment", &R::segment, "The first segment that failed, as the vendor numbers them"},
-            {"nsid", &R::nsid, "The namespace of the failure"},
-            {"lba", &R::lba, "A block that failed"},
-            {"nvme_status", &R::nvme_status, Unit::hex, "The status code and type of the failure"},
-        },
-    };
-    return table;
-}
-
-template <>
-const Fields<SelfTests>& fields_of() {
-    const auto failed = [](const SelfTests& log) {
-        const SelfTestResult* const newest = log.newest_verdict();
-        return newest == nullptr ? std::nullopt : std::optional(newest->outcome == SelfTestOutcome::failed);
-    };
-    static const Fields<SelfTests> table{
-        "self_tests",
-        {
-            {"running", &SelfTests::running, "The test that runs now"},
-            {"failed", failed, "Whether the newest self-test that passed or failed, failed", gauge},
-            {"results", &SelfTests::results, "Past tests, newest first; a controller keeps 20"},
-        },
-    };
-    return table;
-}
-
 namespace {
 
 constexpr std::size_t page_bytes = 564;
@@ -68,8 +18,8 @@ std::string detail_of(View result) {
             parts.push_back(lead + result[key].text());
         }
     }
-    if (const View status = result["nvme_status"]; status.integer() != 0) {
-        parts.push_back(status_message(static_cast<std::uint16_t>(status.integer())));
+    if (const std::optional<std::int64_t> status = result["nvme_status"].integer(); status && *status != 0) {
+        parts.push_back(status_message(static_cast<std::uint16_t>(*status)));
     }
     return parts.empty() ? "-" : join(parts);
 }
@@ -110,7 +60,6 @@ Value decode_saved(SavedPage& page) {
 SectionSpec self_tests_section() {
     return {
         .section = Section::self_tests,
-        .row = [] { return section_row("self_tests", &DriveReport::self_tests, "The self-test log"); },
         .title = "Self-tests",
         .draw = draw_self_tests,
         .page = PageKind{"self-test-log", page_bytes, true, shape_of<SelfTests>, decode_saved, draw_self_tests},

@@ -1,8 +1,8 @@
-#include "plugins/mi/bus.hpp"
+#include "bus.hpp"
 
 #include <fmt/core.h>
 
-#include "plugins/common/options.hpp"
+#include "cli/shared/options.hpp"
 
 namespace nvmelens::cli {
 

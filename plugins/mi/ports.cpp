@@ -1,4 +1,4 @@
-#include "plugins/common/reading.hpp"
+#include "cli/shared/reading.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -26,32 +26,10 @@ std::string port_facts(View port) {
 
 }  // namespace
 
-template <>
-const Fields<Port>& fields_of() {
-    static const Fields<Port> table{
-        "port",
-        {
-            {"id", &Port::id, "The port's id", label},
-            {"type", &Port::type, "pcie, smbus, inactive or reserved"},
-            {"max_mctp_unit_bytes", &Port::max_mctp_unit_bytes, Unit::io_bytes, "Largest MCTP transmission unit"},
-            {"endpoint_buffer_bytes", &Port::endpoint_buffer_bytes, Unit::io_bytes,
-             "Size of the management endpoint's buffer"},
-            {"pcie_port", &Port::pcie_port, "PCIe port number"},
-            {"max_payload_bytes", &Port::max_payload_bytes, Unit::io_bytes, "PCIe maximum payload"},
-            {"speeds_gts", &Port::speeds_gts, Unit::gts, "The link speeds that it supports"},
-            {"current_speed_gts", &Port::current_speed_gts, Unit::gts, "Its speed now; null while the link is down"},
-            {"max_width", &Port::max_width, "Its widest link"},
-            {"current_width", &Port::current_width, "Lanes in use", gauge},
-            {"degraded", &Port::degraded, "Whether the link runs below its best speed or width", gauge},
-            {"vpd_address", &Port::vpd_address, Unit::hex, "SMBus address of the VPD, as the drive gives it"},
-            {"vpd_clock_khz", &Port::vpd_clock_khz, Unit::khz, "Fastest clock for the VPD"},
-            {"endpoint_address", &Port::endpoint_address, Unit::hex, "SMBus address of the management endpoint"},
-            {"endpoint_clock_khz", &Port::endpoint_clock_khz, Unit::khz, "Fastest clock for the endpoint"},
-            {"basic_management", &Port::basic_management, "Whether it answers `mi status`"},
-        },
-    };
-    return table;
-}
+}  // namespace nvmelens::cli
+
+namespace nvmelens {
+using namespace cli;
 
 template <>
 const Fields<PortList>& fields_of() {
@@ -59,6 +37,9 @@ const Fields<PortList>& fields_of() {
     return table;
 }
 
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
 namespace {
 
 void draw_ports(Screen& screen, View ports, std::size_t indent) {
@@ -76,7 +57,6 @@ void draw_ports(Screen& screen, View ports, std::size_t indent) {
 SectionSpec ports_section() {
     return {
         .section = Section::ports,
-        .row = [] { return section_row("ports", &DriveReport::ports, "NVMe-MI port information"); },
         .title = "Ports",
         .draw = draw_ports,
         .page =

@@ -1,11 +1,11 @@
-#include "plugins/mi/status.hpp"
 
+#include "bus.hpp"
+#include "cli/shared/options.hpp"
+#include "cli/shared/reading.hpp"
 #include "nvmelens/mi_status.hpp"
-#include "plugins/common/options.hpp"
-#include "plugins/common/reading.hpp"
-#include "plugins/mi/bus.hpp"
 
-namespace nvmelens::cli {
+namespace nvmelens {
+using namespace cli;
 
 template <>
 const Fields<MiStatus>& fields_of() {
@@ -37,6 +37,9 @@ const Fields<MiStatus>& fields_of() {
     return table;
 }
 
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
 namespace {
 
 const Option arbitration_option{"--reset-arbitration", "", "First send the byte FFh, which clears the arbitration bit"};
@@ -64,8 +67,9 @@ Value decode_status(SavedPage& page) {
 
 }  // namespace
 
-PageKind mi_status_page() {
-    return {"mi-status", 32, true, shape_of<MiStatus>, decode_status, draw_object};
+/// The status comes over SMBus, and so is no section of a drive.
+SectionSpec mi_status_section() {
+    return {.page = PageKind{"mi-status", 32, true, shape_of<MiStatus>, decode_status, draw_object}};
 }
 
 CommandSpec mi_status_command() {

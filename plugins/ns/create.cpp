@@ -1,8 +1,9 @@
+#include "cli/shared/changing.hpp"
+#include "cli/shared/options.hpp"
 #include "nvmelens/create_namespace.hpp"
-#include "plugins/common/changing.hpp"
-#include "plugins/common/options.hpp"
 
-namespace nvmelens::cli {
+namespace nvmelens {
+using namespace cli;
 
 template <>
 const Fields<AllocationState>& fields_of() {
@@ -35,6 +36,9 @@ const Fields<Change<AllocationState>>& fields_of() {
     return table;
 }
 
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
 namespace {
 
 const Option size_option{"--size", "BYTES", "Its size, a whole number of blocks", {}, true};

@@ -1,10 +1,10 @@
+#include "cli/shared/changing.hpp"
+#include "cli/shared/options.hpp"
 #include "nvmelens/input.hpp"
 #include "nvmelens/set_performance.hpp"
-#include "plugins/common/changing.hpp"
-#include "plugins/common/options.hpp"
-#include "plugins/perf/options.hpp"
 
-namespace nvmelens::cli {
+namespace nvmelens {
+using namespace cli;
 
 template <>
 const Fields<AttributeState>& fields_of() {
@@ -28,6 +28,9 @@ const Fields<Change<AttributeState>>& fields_of() {
     return table;
 }
 
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
 namespace {
 
 Option attribute_data_option() {
@@ -38,7 +41,7 @@ const Option slot_option{"--index", "INDEX", "The slot, C1h to FFh"};
 
 void change_attribute(Context& context,
                       const std::function<Plan<AttributeState>(Drive&, const AttributeChoice&)>& plan) {
-    AttributeChoice choice{context.arguments.uuid(attribute_id_option),
+    AttributeChoice choice{context.arguments.uuid(shared().attribute_id),
                            context.arguments.number<std::uint8_t>(slot_option)};
     with_drive_to_change(context, [&](Drive& drive, const Target& target) {
         choice.nsid = chosen_nsid(context.arguments, target);
@@ -64,7 +67,7 @@ CommandSpec perf_set_command() {
             "Without --index, it uses the slot that has the id, or else the lowest unused one. It never replaces "
             "another saved attribute: `perf revert` frees a slot.",
         .access = Access::change,
-        .options = {attribute_id_option.mandatory(), attribute_data_option(), slot_option, shared().nsid},
+        .options = {shared().attribute_id.mandatory(), attribute_data_option(), slot_option, shared().nsid},
         .formats = text_formats(),
         .examples = {{"/dev/nvme0 --id 3f2b8c1e-5d47-4a90-b6e3-7c1d9a05e842 --data curve.bin", "Save an attribute"}},
         .results = shapes<Change<AttributeState>>,
@@ -80,7 +83,7 @@ CommandSpec perf_revert_command() {
         .description =
             "The slot returns to its default, which may be unused. `perf get --save-data` keeps a copy first.",
         .access = Access::change,
-        .options = {slot_option, attribute_id_option, shared().nsid},
+        .options = {slot_option, shared().attribute_id, shared().nsid},
         .formats = text_formats(),
         .examples = {{"/dev/nvme0 --index C2h", "Free one slot"}},
         .results = shapes<Change<AttributeState>>,

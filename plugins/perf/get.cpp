@@ -1,53 +1,7 @@
-#include "plugins/common/options.hpp"
-#include "plugins/common/reading.hpp"
-#include "plugins/perf/options.hpp"
+#include "cli/shared/options.hpp"
+#include "cli/shared/reading.hpp"
 
 namespace nvmelens::cli {
-
-template <>
-const Fields<ReadLatency>& fields_of() {
-    static const Fields<ReadLatency> table{
-        "read_latency",
-        {
-            {"code", &ReadLatency::code, Unit::hex, "The latency class, 1 to 23"},
-            {"min_ns", &ReadLatency::min_ns, Unit::ns, "The average 4 KiB random read takes at least this", gauge},
-            {"max_ns", &ReadLatency::max_ns, Unit::ns, "The average 4 KiB random read takes less than this", gauge},
-        },
-    };
-    return table;
-}
-
-template <>
-const Fields<VendorAttribute>& fields_of() {
-    static const Fields<VendorAttribute> table{
-        "vendor_attribute",
-        {
-            {"index", &VendorAttribute::index, Unit::hex, "Its slot, C1h to FFh"},
-            {"id", &VendorAttribute::id, "Its identifier"},
-            {"data_hex", &VendorAttribute::data, "Its data, when this attribute was asked for"},
-        },
-    };
-    return table;
-}
-
-template <>
-const Fields<Performance>& fields_of() {
-    using P = Performance;
-    static const Fields<P> table{
-        "performance",
-        {
-            {"nsid", &P::nsid, "The namespace; null where the scope is the whole drive", label},
-            {"select", &P::select, "Which value this is: current, default, saved or capabilities"},
-            {"read_latency", &P::read_latency, "The standard attribute"},
-            {"max_saved", &P::max_saved, "How many vendor attributes can be saved"},
-            {"free_saved", &P::free_saved, "How many more can be saved"},
-            {"attributes", &P::attributes, "The vendor attributes in use"},
-            {"capabilities", &P::capabilities, "What can be done with the feature; only with --sel capabilities"},
-        },
-    };
-    return table;
-}
-
 namespace {
 
 const Option save_data_option{"--save-data", "FILE", "Keep the vendor attribute's data, for `perf set` to restore"};
@@ -96,7 +50,7 @@ void draw_performance_list(Screen& screen, View scopes, std::size_t indent) {
 }
 
 Value decode_perf(SavedPage& page) {
-    const std::optional<std::uint8_t> index = page.arguments.number<std::uint8_t>(attribute_index_option);
+    const std::optional<std::uint8_t> index = page.arguments.number<std::uint8_t>(shared().attribute_index);
     if (!index) {
         throw Error(ErrorKind::usage, "the page does not say which attribute it is; add --index 0, C0h, or C1h to FFh");
     }
@@ -124,12 +78,12 @@ SavedFile attribute_file(const std::string& path, const std::vector<DriveReport>
 
 void run_perf_get(Context& context) {
     const Arguments& arguments = context.arguments;
-    arguments.exclude(attribute_index_option, attribute_id_option);
+    arguments.exclude(shared().attribute_index, shared().attribute_id);
     const std::vector<std::uint32_t> nsids = chosen_nsids(arguments);
     const PerformanceQuery query{
         .select = chosen_select(arguments),
-        .index = arguments.number<std::uint8_t>(attribute_index_option),
-        .id = arguments.uuid(attribute_id_option),
+        .index = arguments.number<std::uint8_t>(shared().attribute_index),
+        .id = arguments.uuid(shared().attribute_id),
         .probe = may_probe(context),
     };
     require_attribute_index(query.index.value_or(standard_attribute_index));
@@ -160,11 +114,6 @@ void run_perf_get(Context& context) {
 SectionSpec performance_section() {
     return {
         .section = Section::performance,
-        .row =
-            [] {
-                return section_row("performance", &DriveReport::performance,
-                                   "Feature 1Ch, per namespace where that is its scope");
-            },
         .title = "Performance",
         .draw = draw_performance_list,
         .page = PageKind{"perf", 4096, false, shape_of<Performance>, decode_perf, draw_performance},
@@ -178,7 +127,7 @@ CommandSpec perf_get_command() {
         .description =
             "A drive without log 12h cannot say whether it has Feature 1Ch. This command then asks anyway, and a "
             "drive that lacks it may log that as an error.",
-        .options = {attribute_index_option, attribute_id_option, shared().select, shared().nsid, save_data_option},
+        .options = {shared().attribute_index, shared().attribute_id, shared().select, shared().nsid, save_data_option},
         .examples = {{"nvme0 --demo", "Show the latency class and the list of attributes"},
                      {"nvme0 --index C1h --save-data curve.bin --demo", "Keep one attribute's data"}},
         .run = run_perf_get,

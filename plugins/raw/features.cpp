@@ -1,9 +1,10 @@
+#include "cli/shared/changing.hpp"
+#include "cli/shared/options.hpp"
 #include "nvmelens/input.hpp"
 #include "nvmelens/raw.hpp"
-#include "plugins/common/changing.hpp"
-#include "plugins/common/options.hpp"
 
-namespace nvmelens::cli {
+namespace nvmelens {
+using namespace cli;
 
 template <>
 const Fields<RawFeature>& fields_of() {
@@ -24,6 +25,9 @@ const Fields<Change<RawFeature>>& fields_of() {
     return table;
 }
 
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
 namespace {
 
 constexpr std::uint32_t most_feature_bytes = 65536;
@@ -97,7 +101,7 @@ void draw_get_feature(View envelope, Screen& screen) {
     draw_title(screen, envelope["drives"].items().at(0));
     const View result = envelope["result"];
     screen.text(
-        fmt::format("value {0} ({0:08X}h), UUID index {1}", result["value"].integer(), result["uuid_index"].text()), 2);
+        fmt::format("value {0} ({0:08X}h), UUID index {1}", result["value"].count(), result["uuid_index"].text()), 2);
     if (!result["data_hex"].null()) {
         draw_hex(screen, result["data_hex"], 2);
     }

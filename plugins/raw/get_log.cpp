@@ -1,10 +1,11 @@
 #include <utility>
 
+#include "cli/shared/options.hpp"
+#include "cli/shared/reading.hpp"
 #include "nvmelens/raw.hpp"
-#include "plugins/common/options.hpp"
-#include "plugins/common/reading.hpp"
 
-namespace nvmelens::cli {
+namespace nvmelens {
+using namespace cli;
 
 template <>
 const Fields<RawLog>& fields_of() {
@@ -18,6 +19,9 @@ const Fields<RawLog>& fields_of() {
     return table;
 }
 
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
 namespace {
 
 const Option log_option{"-i,--log-id", "LID", "The log page", {}, true};

@@ -1,4 +1,4 @@
-#include "plugins/rrl/level.hpp"
+#include "level.hpp"
 
 #include <fmt/core.h>
 

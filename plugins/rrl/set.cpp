@@ -1,7 +1,7 @@
+#include "cli/shared/changing.hpp"
+#include "cli/shared/options.hpp"
+#include "level.hpp"
 #include "nvmelens/set_recovery.hpp"
-#include "plugins/common/changing.hpp"
-#include "plugins/common/options.hpp"
-#include "plugins/rrl/level.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -36,6 +36,11 @@ std::vector<std::uint16_t> changed_sets(const Change<RecoveryState>& change) {
 
 }  // namespace
 
+}  // namespace nvmelens::cli
+
+namespace nvmelens {
+using namespace cli;
+
 template <>
 const Fields<RecoveryState>& fields_of() {
     static const Fields<RecoveryState> table{
@@ -55,6 +60,9 @@ const Fields<Change<RecoveryState>>& fields_of() {
     return table;
 }
 
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
 namespace {
 
 unsigned chosen_level(const Arguments& arguments) {
@@ -85,7 +93,7 @@ void run_rrl_set(Context& context) {
 }
 
 Cell level_cell(View level) {
-    return {level.null() ? "-" : shown_level(static_cast<unsigned>(level.integer()))};
+    return {level.null() ? "-" : shown_level(static_cast<unsigned>(level.count()))};
 }
 
 void draw_rrl_set(View envelope, Screen& screen) {

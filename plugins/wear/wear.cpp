@@ -1,37 +1,9 @@
 #include <algorithm>
 
-#include "plugins/common/reading.hpp"
-#include "plugins/common/verdict.hpp"
+#include "cli/shared/reading.hpp"
+#include "cli/shared/verdict.hpp"
 
 namespace nvmelens::cli {
-
-template <>
-const Fields<Wear>& fields_of() {
-    using W = Wear;
-    static const Fields<W> table{
-        "wear",
-        {
-            {"percent_used", reported_if(&W::percent_used, &W::life_reported), Unit::life,
-             "Share of rated life consumed, by SMART"},
-            {"power_on_hours", &W::power_on_hours, Unit::hours, "Time powered on, by SMART"},
-            {"host_written_bytes", "WRITTEN", &W::host_written_bytes, Unit::bytes, "Written by the host, by SMART"},
-            {"media_written_bytes", &W::media_written_bytes, Unit::bytes, "Written to the media", counter},
-            {"write_amplification", "WA", &W::write_amplification, Unit::none,
-             "Media over host writes, over the drive's life unless the source is fdp", gauge},
-            {"write_amplification_source", "WA FROM", &W::write_amplification_source, Unit::none,
-             "endurance_groups or ocp; or fdp, which counts from when FDP was configured"},
-            {"drive_writes_per_day", "DWPD", &W::drive_writes_per_day, Unit::none,
-             "Capacities written per 24 counted hours", gauge},
-            {"remaining_hours", "TIME LEFT", &W::remaining_hours, Unit::hours_left,
-             "Time left in counted hours, extrapolated from the wear so far", gauge},
-            {"life_reported", &W::life_reported,
-             "If false, the drive gives no health data, and percent_used means nothing"},
-            {"failure", &W::failure, "Why the drive counts as failed: read_only, reliability, spare or failure_mode"},
-        },
-    };
-    return table;
-}
-
 namespace {
 
 constexpr std::string_view fdp_remark = "WA from fdp counts from when FDP was configured, not over the drive's life.";
@@ -73,25 +45,27 @@ DriveReport read_for_wear(Drive& drive, bool with_failures) {
     report.error_log = std::move(logs.error_log);
     report.self_tests = std::move(logs.self_tests);
     std::ranges::copy_if(logs.errors, std::back_inserter(report.errors), is_only_judged);
-    report.absent.erase("health");
-    report.absent.erase("endurance_groups");
+    report.unknown.erase(&DriveReport::health);
+    report.unknown.erase(&DriveReport::endurance_groups);
     return report;
 }
 
 /// A log that only the verdict needs makes that unknown, and must not fail a script that wants the wear.
-void keep_own_errors(DriveReport& report) {
+Verdict judge_and_trim(DriveReport& report) {
+    Verdict verdict = judge(report);
     std::erase_if(report.errors, [](const SectionError& entry) {
         return is_only_judged(entry) && entry.error.kind() != ErrorKind::timeout;
     });
+    return verdict;
 }
 
 void run_wear(Context& context) {
     const auto read = [&](Drive& drive, const Target& /*target*/) {
         return read_for_wear(drive, !context.wants_pages());
     };
-    add_judged_reports(
+    add_reports(
         context, visit_targets(context, read), {Section::wear},
-        [](const Command& command) { return command.opcode == opcode::get_log; }, keep_own_errors);
+        [](const Command& command) { return command.opcode == opcode::get_log; }, judge_and_trim);
 }
 
 Cell remark_on(View drive) {
@@ -166,7 +140,6 @@ Sheet wear_sheet(View envelope) {
 SectionSpec wear_section() {
     return {
         .section = Section::wear,
-        .row = [] { return section_row("wear", &DriveReport::wear, "How worn the drive is, and how fast it wears"); },
         .title = "Wear",
         .draw = draw_wear_line,
     };

@@ -34,7 +34,23 @@ CORRECTIONS = {
         ("align advise nvme[37]n1", r"result.advice\[(mkfs.xfs|cryptsetup)\].options", "a sector could be torn"),
         ("inventory", r'nvmelens_health_used_ratio{serial="QEMU0"}', "a drive without health data was shown as new"),
     ],
-    "0.2.0": [],
+    "0.2.0": [
+        (".*huge", r"drives\[\d\].warnings\[value_too_large", "it warned of counts in sections that it did not show"),
+        (".*huge.*csv", r"rows\[\d\].(\w+\.)?(host_written_bytes|power_on_hours|media_errors|\w*_bytes)$",
+         "a count above 2^63 was lost in saving"),
+        (".*(blank.ndjson|nulls/path_details)", "", "a path whose state is null was taken for a dead one"),
+        (".*(bare.ndjson|nulls/(health|sound|wear))", r".*life_reported", "it was said of figures that are null"),
+        (".*bare.ndjson -o prometheus", 'nvmelens_.*twin="/dev/nvme', "drives with one serial and node were merged"),
+        (r"(diff|check).* nulls/(supports|uuids|nvm_sets|endurance_groups|read_recovery|performance|namespaces) ",
+         r"exit|result.findings\[\w+_(changed|replaced|withdrawn|fell|lost) ", "a null was compared as 0"),
+        (".*nulls/endurance_groups", "result.not_examined", "a group's log with a null counted as examined"),
+        (".*nulls/namespaces", r".*alignment.sources.\w+$", "a source that is null became an empty text"),
+        (".*nulls/error_log", r".*(alarms|logged_errors|\.state)|result.\w+_count|result.drives",
+         "a media error whose kind is null was taken for a rejected command"),
+        ("check health.percent_used.*nagios", "exit|state", "Nagios said OK where `list` said unknown"),
+        ("id ns -n 2 --from nulls/|log endurance -g ", r"exit|errors|drives\[\d+\].(errors|endurance_groups)",
+         "an id that some or all saved drives lack was not answered as it is on live ones"),
+    ],
 }
 if os.environ.get("NVMELENS_IS_RELEASED_TOOL") == "0.1.0":
     # tests/install/test_released_program.py holds this line to exactly that one change.

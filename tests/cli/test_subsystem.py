@@ -104,8 +104,8 @@ def test_empty_pages_take_no_memory(capture):
 
 def test_a_capture_is_refused_as_soon_as_it_passes_a_limit(tmp_path):
     # What follows the limit is never parsed, or the message would be about that.
-    (tmp_path / "big").write_text('{"format": "nvmelens-capture", "junk": [' + "0," * 500_001 + "not JSON")
-    assert "limit of 500000 values" in failure("inventory", "--from", "big")
+    (tmp_path / "big").write_text('{"format": "nvmelens-capture", "junk": [' + "0," * 2_000_001 + "not JSON")
+    assert "limit of 2000000 values" in failure("inventory", "--from", "big")
 
 
 @needs_a_cap

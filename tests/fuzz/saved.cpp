@@ -1,17 +1,21 @@
-// Our own JSON and NDJSON, read back and written again.
+// Saved files of any kind. What is read from one must come back the same once it is saved as our own JSON.
 
-#include "plugins/common/saved.hpp"
-
-#include "cli/render/formats.hpp"
 #include "fuzz.hpp"
-#include "nvmelens/verdict.hpp"
-#include "plugins/common/reading.hpp"
-#include "plugins/plugins.hpp"
+#include "nvmelens/snapshot.hpp"
+
+namespace {
+
+std::string saved_again(std::string_view contents) {
+    nvmelens::Snapshot snapshot{.collected_at = "2026-01-01T00:00:00Z"};
+    nvmelens::parse_reports(contents, "input",
+                            [&](nvmelens::DriveReport report) { snapshot.drives.push_back(std::move(report)); });
+    return nvmelens::snapshot_json(snapshot);
+}
+
+}  // namespace
 
 void nvmelens::fuzz::run(ByteView input) {
-    const auto take = [](DriveReport report) {
-        judge(report);
-        require(!cli::to_json(cli::describe_drive(std::move(report), all_sections()), false).empty());
-    };
-    cli::read_saved_text(cli::program(), as_text(input), "input", {take});
+    // The first saving may still hold what loading corrects, such as a value that release 0.1.0 got wrong.
+    const std::string saved = saved_again(saved_again(as_text(input)));
+    require(saved_again(saved) == saved);
 }

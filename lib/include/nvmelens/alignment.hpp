@@ -6,6 +6,7 @@
 
 #include "nvmelens/namespace.hpp"
 #include "nvmelens/nvm_set.hpp"
+#include "nvmelens/unknown.hpp"
 
 namespace nvmelens {
 
@@ -31,6 +32,7 @@ struct IoHints {
     std::optional<Hint> granularity;  ///< lengths should be a multiple of it
     std::optional<Hint> alignment;    ///< offsets should be a multiple of it
     std::optional<Hint> optimal;      ///< the length with the best throughput; never for deallocate
+    Unknown unknown{};
 };
 
 /// The I/O that a namespace likes best. Whatever the drive does not report is empty.
@@ -47,6 +49,7 @@ struct Alignment {
     std::optional<std::uint64_t> atomic_boundary_offset_bytes;  ///< where the first atomic boundary lies
     bool streams_enabled = false;
     std::optional<Hint> zone;  ///< the size of each zone, if the namespace is zoned
+    Unknown unknown{};
 };
 
 /// What bears on alignment besides Identify Namespace.

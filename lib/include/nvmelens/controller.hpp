@@ -7,6 +7,7 @@
 
 #include "nvmelens/amount.hpp"
 #include "nvmelens/bytes.hpp"
+#include "nvmelens/unknown.hpp"
 #include "nvmelens/uuid.hpp"
 
 namespace nvmelens {
@@ -51,6 +52,7 @@ struct PowerState {
     std::optional<std::uint64_t> idle_microwatts;
     std::optional<std::uint64_t> entry_latency_ns;
     std::optional<std::uint64_t> exit_latency_ns;
+    Unknown unknown{};
 };
 
 /// Identify Controller. Text is unpadded but otherwise as sent: pass it through printable() before showing it.
@@ -93,6 +95,7 @@ struct Controller {
     std::vector<PowerState> power_states;
     std::optional<Bytes> vendor_specific;  ///< bytes 3072 to 4095, unless all zero
     unsigned error_log_capacity = 1;       ///< how many entries log 01h holds
+    Unknown unknown{};
 };
 
 /// Decodes CNS 01h. Throws Error (usage) if `data` is shorter than 4,096 bytes.

@@ -7,6 +7,7 @@
 
 #include "nvmelens/amount.hpp"
 #include "nvmelens/drive.hpp"
+#include "nvmelens/unknown.hpp"
 
 namespace nvmelens {
 
@@ -30,6 +31,7 @@ struct EnduranceGroup {
     Amount error_log_entries;
     std::optional<Amount> total_bytes;
     std::optional<Amount> unallocated_bytes;
+    Unknown unknown{};
 };
 
 /// Media over host bytes, to two decimals. Empty if the host wrote under 100 GB, where the drive's rounding alone

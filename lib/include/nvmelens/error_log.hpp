@@ -7,6 +7,7 @@
 
 #include "nvmelens/drive.hpp"
 #include "nvmelens/status.hpp"
+#include "nvmelens/unknown.hpp"
 
 namespace nvmelens {
 
@@ -24,6 +25,7 @@ struct ErrorEntry {
     std::optional<std::uint8_t> parameter_byte;  ///< the byte of the command that was wrong
     std::optional<std::uint8_t> vendor_log;      ///< the id of a vendor's log that says more
     std::optional<std::string> controller;       ///< the node whose log it is in; empty for a saved page
+    Unknown unknown{};
 };
 
 /// An entry with its kind and message, for a status without the phase bit.

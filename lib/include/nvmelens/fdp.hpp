@@ -6,6 +6,7 @@
 
 #include "nvmelens/amount.hpp"
 #include "nvmelens/drive.hpp"
+#include "nvmelens/unknown.hpp"
 
 // Flexible Data Placement: Feature 1Dh, and logs 20h and 22h.
 
@@ -26,6 +27,7 @@ struct FdpGroup {
     std::optional<Amount> media_written_bytes;
     std::optional<Amount> media_erased_bytes;
     std::optional<double> write_amplification;  ///< empty until both have been written to, or once a count is full
+    Unknown unknown{};
 };
 
 /// Whether Identify Controller announces FDP, and the endurance groups that it needs.

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "nvmelens/drive.hpp"
+#include "nvmelens/unknown.hpp"
 
 // What a drive says about its own commands and features.
 
@@ -22,6 +23,7 @@ struct FeatureCapabilities {
     bool saveable = false;
     bool per_namespace = false;
     bool changeable = false;
+    Unknown unknown{};
 };
 
 /// Whether the admin command with `opcode` takes a UUID index. Empty if the drive has no log 05h to tell.

@@ -5,12 +5,14 @@
 #include <vector>
 
 #include "nvmelens/drive.hpp"
+#include "nvmelens/unknown.hpp"
 
 namespace nvmelens {
 
 struct FirmwareSlot {
     unsigned slot = 0;     ///< 1 to 7
     std::string revision;  ///< as sent; that of the running slot need not be Controller::firmware
+    Unknown unknown{};
 };
 
 /// The Firmware Slot Information log.
@@ -18,6 +20,7 @@ struct FirmwareSlots {
     std::optional<unsigned> running;  ///< empty if the drive does not say, as Linux's target does not
     std::optional<unsigned> pending;  ///< the slot that the next reset activates, unless it is the running one
     std::vector<FirmwareSlot> slots;  ///< those that hold an image
+    Unknown unknown{};
 
     /// The revision in `slot`, if it holds an image.
     [[nodiscard]] std::optional<std::string> revision(std::optional<unsigned> slot) const;

@@ -7,12 +7,14 @@
 
 #include "nvmelens/amount.hpp"
 #include "nvmelens/drive.hpp"
+#include "nvmelens/unknown.hpp"
 
 namespace nvmelens {
 
 struct TemperatureSensor {
     unsigned index = 0;  ///< 1 to 8
     int temperature_c = 0;
+    Unknown unknown{};
 };
 
 /// What one controller's own SMART log says, where the controllers of a drive can disagree.
@@ -21,6 +23,7 @@ struct ControllerHealth {
     std::vector<std::string> critical_warnings;
     std::optional<int> temperature_c;
     Amount media_errors;
+    Unknown unknown{};
 };
 
 /// The SMART / Health Information log, for the whole drive.
@@ -49,6 +52,7 @@ struct Health {
     std::uint32_t light_throttle_seconds = 0;
     std::uint32_t heavy_throttle_seconds = 0;
     std::vector<ControllerHealth> controllers;  ///< each that was read, on a drive with several
+    Unknown unknown{};
 };
 
 /// Names the bits of a Critical Warning byte: "spare", "temperature", "reliability", "read_only", ...
@@ -56,6 +60,9 @@ std::vector<std::string> critical_warning_names(std::uint8_t bits);
 
 /// False if spare, threshold, life used and hours are all 0, as on cloud volumes: `percent_used` then means nothing.
 bool life_reported(const Health& health);
+
+/// The same, or empty if a file lacks the life used, or a figure that would decide it.
+std::optional<bool> known_life_reported(const Health& health);
 
 /// Decodes log 02h. Throws Error (usage) if `data` is shorter than 512 bytes.
 Health decode_health(ByteView data);

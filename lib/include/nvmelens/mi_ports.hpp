@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "nvmelens/drive.hpp"
+#include "nvmelens/unknown.hpp"
 
 namespace nvmelens {
 
@@ -29,6 +30,7 @@ struct Port {
     std::optional<unsigned> endpoint_address;
     std::optional<unsigned> endpoint_clock_khz;
     std::optional<bool> basic_management;
+    Unknown unknown{};
 };
 
 /// Decodes one port, with a warning in `notes` for a degraded link. Throws Error (usage) if `data` is shorter than

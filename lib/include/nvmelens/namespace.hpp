@@ -7,6 +7,7 @@
 
 #include "nvmelens/amount.hpp"
 #include "nvmelens/drive.hpp"
+#include "nvmelens/unknown.hpp"
 
 namespace nvmelens {
 
@@ -16,6 +17,7 @@ struct LbaFormat {
     std::uint16_t metadata_bytes = 0;
     unsigned relative_performance = 0;  ///< 0 is best, 3 is degraded
     bool in_use = false;
+    Unknown unknown{};
 };
 
 /// The size fields of Identify Namespace, in logical blocks, with the 0's-based encoding undone.
@@ -52,6 +54,7 @@ struct NamespaceIdentity {
     std::vector<LbaFormat> formats;
     BlockHints hints;
     std::optional<Bytes> vendor_specific;  ///< bytes 384 to 4095, unless all zero
+    Unknown unknown{};
 };
 
 /// Decodes CNS 00h. Throws Error (usage) if `data` is shorter than 4,096 bytes.

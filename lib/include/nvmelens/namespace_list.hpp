@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "nvmelens/alignment.hpp"
+#include "nvmelens/unknown.hpp"
 #include "nvmelens/uuid_list.hpp"
 
 namespace nvmelens {
@@ -24,6 +25,7 @@ struct NamespacePath {
     std::string device;
     std::optional<std::string> ana_state;  ///< "optimized", "non-optimized", "inaccessible", ...; empty without ANA
     bool reachable = false;                ///< see DriveNode::reaches()
+    Unknown unknown{};
 };
 
 /// A namespace under one block node, or under none, as far as the kernel and the drive told of it.
@@ -42,6 +44,7 @@ struct Namespace {
     std::vector<NamespacePath> paths;
     std::optional<std::string> controller;  ///< whose it is, if another of the drive's entries has the same NSID
     std::optional<std::string> alias_of;    ///< an earlier entry's block node, if that is the same namespace
+    Unknown unknown{};
 };
 
 /// A namespace that is allocated, and so holds capacity, but is attached to none of this host's controllers.
@@ -51,6 +54,7 @@ struct DetachedNamespace {
     std::optional<std::uint32_t> block_bytes;
     std::optional<std::uint16_t> nvm_set;
     std::optional<std::uint16_t> endurance_group;
+    Unknown unknown{};
 };
 
 /// What the kernel alone knows of the namespaces in `nsids`, or else of all.

@@ -6,6 +6,7 @@
 
 #include "nvmelens/amount.hpp"
 #include "nvmelens/drive.hpp"
+#include "nvmelens/unknown.hpp"
 
 namespace nvmelens {
 
@@ -16,6 +17,7 @@ struct NvmSet {
     std::optional<std::uint32_t> optimal_write_bytes;
     Amount total_bytes;
     Amount unallocated_bytes;
+    Unknown unknown{};
 };
 
 /// Decodes one page of CNS 04h. Throws Error (usage) if `data` is shorter than 4,096 bytes.

@@ -5,6 +5,7 @@
 
 #include "nvmelens/amount.hpp"
 #include "nvmelens/drive.hpp"
+#include "nvmelens/unknown.hpp"
 
 namespace nvmelens {
 
@@ -35,6 +36,7 @@ struct OcpSmart {
     Amount unaligned_writes;
     bool bad_user_blocks_reported = true;    ///< false: the count is all ones, and means nothing
     bool bad_system_blocks_reported = true;  ///< false: the same, and `bad_user_blocks` counts both kinds
+    Unknown unknown{};
 };
 
 /// Decodes log C0h. Throws Error (usage) if `data` is shorter than 512 bytes or lacks the OCP page's GUID.

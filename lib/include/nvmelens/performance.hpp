@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "nvmelens/features.hpp"
+#include "nvmelens/unknown.hpp"
 #include "nvmelens/uuid.hpp"
 
 // Performance Characteristics, Feature 1Ch.
@@ -22,12 +23,14 @@ struct ReadLatency {
     unsigned code = 0;
     std::optional<std::uint64_t> min_ns;  ///< empty for a reserved code
     std::optional<std::uint64_t> max_ns;  ///< empty for the slowest class too
+    Unknown unknown{};
 };
 
 struct VendorAttribute {
     std::uint8_t index = 0;  ///< C1h to FFh
     Uuid id;
     std::optional<Bytes> data;  ///< only when this attribute was asked for
+    Unknown unknown{};
 
     friend bool operator==(const VendorAttribute&, const VendorAttribute&) = default;
 };
@@ -40,6 +43,7 @@ struct Performance {
     std::optional<unsigned> free_saved;
     std::vector<VendorAttribute> attributes;
     std::optional<FeatureCapabilities> capabilities;  ///< only with Select::capabilities
+    Unknown unknown{};
 };
 
 struct PerformanceQuery {

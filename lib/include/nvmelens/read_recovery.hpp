@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "nvmelens/features.hpp"
+#include "nvmelens/unknown.hpp"
 
 namespace nvmelens {
 
@@ -14,6 +15,7 @@ inline constexpr unsigned fast_fail_recovery_level = 15;
 struct RecoveryLevel {
     std::optional<std::uint16_t> nvm_set;  ///< empty: the whole drive
     unsigned level = 0;                    ///< 0 tries hardest to recover a read, 15 least
+    Unknown unknown{};
 
     friend bool operator==(const RecoveryLevel&, const RecoveryLevel&) = default;
 };
@@ -23,6 +25,7 @@ struct ReadRecovery {
     Select select = Select::current;
     std::vector<RecoveryLevel> levels;  ///< none with Select::capabilities
     std::optional<FeatureCapabilities> capabilities;
+    Unknown unknown{};
 };
 
 /// Names Feature 12h for an NVM Set, or for a drive without sets. Get Features needs the set too.

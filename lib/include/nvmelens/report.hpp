@@ -22,6 +22,7 @@
 #include "nvmelens/read_recovery.hpp"
 #include "nvmelens/sections.hpp"
 #include "nvmelens/self_tests.hpp"
+#include "nvmelens/unknown.hpp"
 #include "nvmelens/uuid_list.hpp"
 #include "nvmelens/vpd.hpp"
 #include "nvmelens/wear.hpp"
@@ -35,6 +36,7 @@ struct FeatureSupport {
     bool read_recovery_levels = false;
     std::optional<bool> performance_characteristics;  ///< empty: only sending it would tell
     bool management_interface = false;
+    Unknown unknown{};
 };
 
 /// What Identify Controller alone says.
@@ -70,8 +72,9 @@ struct DriveReport {
     std::string host;                        ///< the machine that has the drive; empty if it is not known
     std::string collected_at;                ///< as Host::collected_at(); empty if it is not known
     std::optional<std::string> source_file;  ///< where an imported drive came from
-    /// What was not asked for, or is not in the capture or file, whatever its member holds. Each is a path of JSON
-    /// keys: "uuids", "health.media_errors", "namespaces.0.nguid", or "namespaces.nguid" for every item of the list.
+    /// What is `unknown`, here and in the structs within, as paths of JSON keys: "uuids", "health.media_errors" or
+    /// "namespaces.0.nguid". It is for programs written for release 0.2.0, and is filled when the report is made. If a
+    /// program edits it, it counts in place of `unknown`.
     std::set<std::string, std::less<>> absent;
 
     std::optional<std::vector<ErrorEntry>> error_log;
@@ -80,10 +83,15 @@ struct DriveReport {
     std::optional<std::vector<FdpGroup>> fdp;
     std::optional<std::vector<DetachedNamespace>> detached_namespaces;
 
+    Unknown unknown{};            ///< the sections that were not asked for, or are not in the capture or file
+    std::size_t absent_hash = 0;  ///< of `absent` as it was filled
+
     /// Whether `path`, or something that it lies in, is among `absent`.
     [[nodiscard]] bool lacks(std::string_view path) const;
     /// Whether the section's member has a value.
     [[nodiscard]] bool holds(Section section) const;
+    /// Whether the section was asked for, and is in the capture or file. It may still have failed.
+    [[nodiscard]] bool recorded(Section section) const;
     /// Whether the section was read without error, so that what it does not hold, the drive does not have.
     [[nodiscard]] bool read_in_full(Section section) const;
 
@@ -94,12 +102,17 @@ struct DriveReport {
     [[nodiscard]] const std::string& subsystem_nqn() const;
 };
 
-/// A machine's drives at one time.
+/// The section's member of DriveReport.
+MemberId member_of(Section section);
+
+/// The drives of one machine at one time, or those of some saved files.
 struct Snapshot {
-    std::string host;
+    std::string host;  ///< empty, as is the next, unless all drives share it
     std::string collected_at;
     std::vector<DriveReport> drives;
     std::vector<BusScan> bus_scans;
+    std::string source = "live";      ///< or "capture", for one that was named by itself, or else "file"
+    std::vector<Warning> warnings{};  ///< of no one drive, such as a file that was skipped
 };
 
 /// Which sections to read.

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "nvmelens/drive.hpp"
+#include "nvmelens/unknown.hpp"
 
 namespace nvmelens {
 
@@ -23,6 +24,7 @@ std::string_view to_string(SelfTestOutcome outcome);
 struct RunningSelfTest {
     std::string kind;  ///< "short", "extended", "refresh", "vendor" or "other"
     unsigned percent_complete = 0;
+    Unknown unknown{};
 };
 
 struct SelfTestResult {
@@ -34,12 +36,14 @@ struct SelfTestResult {
     std::optional<std::uint32_t> nsid;
     std::optional<std::uint64_t> lba;  ///< one block that failed
     std::optional<std::uint16_t> nvme_status;
+    Unknown unknown{};
 };
 
 /// The Device Self-test log.
 struct SelfTests {
     std::optional<RunningSelfTest> running;
     std::vector<SelfTestResult> results;  ///< newest first; the drive keeps 20
+    Unknown unknown{};
 
     /// The newest test that passed or failed, or null. An aborted one says nothing of the drive.
     [[nodiscard]] const SelfTestResult* newest_verdict() const;

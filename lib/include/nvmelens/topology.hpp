@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "nvmelens/unknown.hpp"
+
 // What the kernel knows of a drive. Finding it out sends no command and needs no privilege.
 
 namespace nvmelens {
@@ -26,6 +28,7 @@ struct PcieLink {
     std::optional<std::uint64_t> correctable_errors;  ///< AER's counts at both ends, as are the next two
     std::optional<std::uint64_t> nonfatal_errors;
     std::optional<std::uint64_t> fatal_errors;
+    Unknown unknown{};
 };
 
 /// One path to a drive.
@@ -36,6 +39,7 @@ struct ControllerNode {
     std::string address;
     std::optional<PcieLink> pcie;
     bool administrative = false;  ///< it has no I/O queues, and so no namespaces
+    Unknown unknown{};
 
     [[nodiscard]] bool live() const { return state == "live"; }
 };
@@ -66,6 +70,7 @@ struct QueueLimits {
     std::optional<std::uint64_t> discard_granularity_bytes;
     std::optional<std::uint64_t> chunk_bytes;
     std::optional<std::uint64_t> max_transfer_bytes;
+    Unknown unknown{};
 };
 
 struct Partition {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "nvmelens/drive.hpp"
+#include "nvmelens/unknown.hpp"
 #include "nvmelens/uuid.hpp"
 
 namespace nvmelens {
@@ -24,6 +25,7 @@ struct UuidEntry {
     bool valid = false;  ///< false for the Invalid UUID, which holds the slot of a withdrawn one
     UuidAssociation association = UuidAssociation::none;
     std::optional<std::string> name;  ///< if it is well known
+    Unknown unknown{};
 };
 
 struct KnownUuid {

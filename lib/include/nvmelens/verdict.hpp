@@ -18,7 +18,8 @@ struct NotExamined {
     std::string device;
     std::string subject;  ///< a section, a key of `health`, "pcie_link", "specification", ...; "drive" is all of it
     std::string reason;
-    bool failed = false;  ///< reading it was tried, and failed
+    bool failed = false;      ///< reading it was tried, and failed
+    bool unreported = false;  ///< it was read, and the drive gives no such figure, as a cloud volume gives no life used
 };
 
 struct Verdict {
@@ -43,6 +44,10 @@ enum class Standing : std::uint8_t {
 
 /// The enumerator's name.
 std::string_view to_string(Standing standing);
+
+/// Whether this gap keeps a drive without alarms from being ok: reading failed, or it is of the SMART log, or of its
+/// critical warnings, life used or media errors.
+bool leaves_health_unknown(const NotExamined& gap);
 
 /// A verdict in one word.
 Standing standing_of(const Verdict& verdict);

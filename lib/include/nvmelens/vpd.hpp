@@ -8,6 +8,7 @@
 
 #include "nvmelens/amount.hpp"
 #include "nvmelens/drive.hpp"
+#include "nvmelens/unknown.hpp"
 
 // Vital product data: an IPMI FRU image with NVMe-MI's records.
 
@@ -18,6 +19,7 @@ inline constexpr std::size_t max_vpd_bytes = 65536;
 struct FormFactor {
     unsigned code = 0;
     std::string name;
+    Unknown unknown{};
 };
 
 /// What the drive draws from one supply.
@@ -25,6 +27,7 @@ struct PowerRail {
     std::string name;  ///< "1.8V", "3.3V", "3.3V_aux", "5V" or "12V"
     std::optional<double> initial_w;
     std::optional<double> max_w;
+    Unknown unknown{};
 };
 
 /// A PCIe port as built, from record 0Ch.
@@ -36,6 +39,7 @@ struct VpdPort {
     bool mctp = false;
     std::vector<std::string> reference_clocks;
     std::optional<unsigned> port_id;  ///< as in Port::id
+    Unknown unknown{};
 };
 
 /// A port of a topology element.
@@ -43,6 +47,7 @@ struct ElementPort {
     unsigned type = 0;
     std::optional<std::vector<double>> speeds_gts;
     std::optional<unsigned> max_width;
+    Unknown unknown{};
 };
 
 /// An element of record 0Dh. The members that belong to another type of element are empty.
@@ -58,12 +63,14 @@ struct TopologyElement {
     std::optional<std::uint32_t> size_bytes;
     std::optional<std::vector<ElementPort>> ports;
     Bytes data;  ///< the whole element
+    Unknown unknown{};
 };
 
 struct UnknownRecord {
     unsigned type = 0;
     std::size_t offset = 0;
     Bytes data;  ///< without its header
+    Unknown unknown{};
 };
 
 /// Text is unpadded but otherwise as stored: pass it through printable() before showing it. Binary fields are hex.
@@ -86,6 +93,7 @@ struct Vpd {
     std::vector<TopologyElement> topology;
     std::vector<UnknownRecord> unknown_records;
     Bytes image;  ///< the bytes that were read
+    Unknown unknown{};
 };
 
 /// Decodes an image. A part with a bad checksum or length is left out, with an Error (usage) in `notes` that gives

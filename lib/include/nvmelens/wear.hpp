@@ -9,6 +9,7 @@
 #include "nvmelens/fdp.hpp"
 #include "nvmelens/health.hpp"
 #include "nvmelens/ocp.hpp"
+#include "nvmelens/unknown.hpp"
 
 namespace nvmelens {
 
@@ -27,6 +28,7 @@ struct Wear {
     std::optional<Amount> remaining_hours;
     bool life_reported = true;           ///< see life_reported()
     std::optional<std::string> failure;  ///< see failure_sign()
+    Unknown unknown{};
 };
 
 /// What bears on wear besides the SMART log. Each part may be missing.

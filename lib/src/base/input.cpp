@@ -1,16 +1,7 @@
 #include "nvmelens/input.hpp"
 
-#include <fcntl.h>
-#include <fmt/core.h>
-#include <sys/stat.h>
-
-#include <algorithm>
-#include <cerrno>
-
-#include "base/descriptor.hpp"
+#include "base/stream.hpp"
 #include "nvmelens/bytes.hpp"
-#include "nvmelens/error.hpp"
-#include "nvmelens/text.hpp"
 
 namespace nvmelens {
 namespace {
@@ -48,33 +39,7 @@ std::string input_name(const std::string& path) {
 }
 
 std::string read_input(const std::string& path, std::size_t limit) {
-    const std::string name = input_name(path);
-    const Descriptor file(path == "-" ? ::dup(STDIN_FILENO) : ::open(path.c_str(), O_RDONLY | O_CLOEXEC));
-    if (!file) {
-        throw os_failure(errno, ErrorKind::usage, "cannot open " + name, "; check the path");
-    }
-    constexpr std::size_t step = 16384;
-    std::string contents;
-    struct stat status{};
-    const bool sized = ::fstat(file.get(), &status) == 0 && S_ISREG(status.st_mode);
-    const std::size_t size = sized ? static_cast<std::size_t>(status.st_size) : 0;
-    if (size <= limit) {
-        contents.reserve(size + step);
-    }
-    while (size <= limit && contents.size() <= limit) {
-        const std::size_t filled = contents.size();
-        contents.resize(filled + step);
-        const ssize_t count = ::read(file.get(), contents.data() + filled, step);
-        if (count < 0) {
-            throw os_failure(errno, ErrorKind::usage, "cannot read " + name, "; name a readable file");
-        }
-        contents.resize(filled + static_cast<std::size_t>(count));
-        if (count == 0) {
-            return contents;
-        }
-    }
-    throw Error(ErrorKind::usage, fmt::format("{} goes on past the limit of {}; check that it is the right file", name,
-                                              limit % 1024 == 0 ? binary_size(limit) : fmt::format("{} bytes", limit)));
+    return open_stream(path, 16384).take_rest(limit);
 }
 
 std::string to_utf8(std::string saved) {
@@ -90,26 +55,6 @@ std::string to_utf8(std::string saved) {
         saved.erase(0, 3);
     }
     return saved;
-}
-
-void require_shallow_json(std::string_view text) {
-    constexpr int limit = 32;
-    int depth = 0;
-    bool quoted = false;
-    for (std::size_t at = 0; at < text.size(); ++at) {
-        const char c = text[at];
-        if (c == '"') {
-            quoted = !quoted;
-        } else if (quoted) {
-            at += c == '\\' ? 1 : 0;
-        } else if ((c == '[' || c == '{') && ++depth > limit) {
-            throw Error(ErrorKind::usage, fmt::format("it nests more than {} deep at offset {}; check that it is the "
-                                                      "right file",
-                                                      limit, at));
-        } else if (c == ']' || c == '}') {
-            depth = std::max(depth - 1, 0);
-        }
-    }
 }
 
 }  // namespace nvmelens

@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "fields/value.hpp"
 #include "nvmelens/capture.hpp"
 
 // A capture in memory as it is in its file: with just the parts of each reply that are not zero.
@@ -33,6 +34,32 @@ struct PackedCapture {
     Capture header;  ///< without its drives
     std::vector<PackedDrive> drives;
 };
+
+/// Reads captures out of JSON. As Values, their commands would take many times the size of the file, so each command
+/// and each drive is packed as soon as it is parsed.
+class CaptureReader {
+public:
+    /// For JsonOptions::shrink. It leaves a Placeholder with the item's position here.
+    bool shrink(std::string_view list, Value& item);
+    [[nodiscard]] bool found_commands() const { return command_count_ > 0; }
+
+    static bool is_capture(View document);
+    /// Throws Error (usage), naming the fault.
+    PackedCapture assemble(View document);
+
+private:
+    PackedDrive parse_drive(View drive);
+
+    std::deque<PackedExchange> exchanges_;
+    std::deque<PackedDrive> drives_;
+    std::size_t command_count_ = 0;
+    std::size_t namespace_count_ = 0;
+};
+
+/// The error for a capture whose JSON, of `length` bytes, has a fault at `offset`.
+Error capture_fault(std::size_t offset, std::size_t length);
+
+std::unique_ptr<Host> replay_packed(PackedCapture capture);
 
 /// As parse_capture().
 PackedCapture parse_packed(std::string_view json);

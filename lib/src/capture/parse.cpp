@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
 #include <algorithm>
 #include <charconv>
@@ -8,19 +7,19 @@
 
 #include "capture/format.hpp"
 #include "capture/packed.hpp"
+#include "fields/json.hpp"
+#include "fields/table.hpp"
 #include "host/discovery.hpp"
-#include "nvmelens/input.hpp"
+#include "nvmelens/page.hpp"
 
 namespace nvmelens {
 namespace {
-
-using Json = nlohmann::json;
 
 // Each of these costs far more memory than the shortest text that can stand for it.
 constexpr std::size_t most_commands = 250'000;
 constexpr std::size_t most_drives = 10'000;
 constexpr std::size_t most_namespaces = 100'000;
-constexpr std::size_t most_pending_values = 500'000;
+
 constexpr std::uint32_t longest_reply = 16384;  // a whole error log
 
 Error damaged(std::string_view what) {
@@ -35,100 +34,85 @@ void require_at_most(std::size_t count, std::size_t limit, std::string_view what
 }
 
 /// A JSON object whose members must have the right types. A number that is left out is 0, and a flag false.
-class Object {
+class Entry {
 public:
-    explicit Object(const Json& json) : json_(json) {
-        if (!json.is_object()) {
-            throw damaged(fmt::format("there is a {} where an object should be", json.type_name()));
+    explicit Entry(View json) : json_(json) {
+        if (json.get<Object>() == nullptr) {
+            throw damaged("there is something else where an object should be");
         }
     }
 
-    [[nodiscard]] bool has(const char* key) const { return json_.contains(key); }
+    [[nodiscard]] View view() const { return json_; }
+    [[nodiscard]] bool has(std::string_view key) const { return json_[key].present(); }
 
-    [[nodiscard]] const Json& member(const char* key, Json::value_t type) const {
-        const auto found = json_.find(key);
-        if (found == json_.end() || found->type() != type) {
-            throw damaged(fmt::format("'{}' is missing or has the wrong type", key));
+    template <class Kind>
+    [[nodiscard]] const Kind& member(std::string_view key) const {
+        const Kind* const found = json_[key].get<Kind>();
+        if (found == nullptr) {
+            throw wrong_type(key);
         }
         return *found;
     }
 
-    [[nodiscard]] std::string text(const char* key) const {
-        return member(key, Json::value_t::string).get<std::string>();
-    }
-
-    [[nodiscard]] std::string text_or_empty(const char* key) const { return has(key) ? text(key) : ""; }
-
-    [[nodiscard]] std::vector<std::string> texts(const char* key) const {
-        std::vector<std::string> items;
-        for (const Json& item : member(key, Json::value_t::array)) {
-            if (!item.is_string()) {
-                throw damaged(fmt::format("the items of '{}' are not all strings", key));
-            }
-            items.push_back(item.get<std::string>());
+    /// The reverse of to_value(), for a member that the report's tables can read. It is empty if it is left out.
+    template <class T>
+    [[nodiscard]] std::optional<T> read(std::string_view key) const try {
+        T value{};
+        if (has(key) && !from_value(json_[key], value)) {
+            throw wrong_type(key);
         }
-        return items;
+        if constexpr (requires { value.unknown; }) {
+            value.unknown = {};  // a key that is left out is one that the kernel did not give
+        }
+        return has(key) ? std::optional(std::move(value)) : std::nullopt;
+    } catch (const Error&) {
+        throw wrong_type(key);
     }
 
-    [[nodiscard]] bool flag(const char* key) const {
-        return has(key) && member(key, Json::value_t::boolean).get<bool>();
-    }
-
-    /// For a number that is unknown, and not 0, if it is left out.
-    template <class Number>
-    void read(const char* key, std::optional<Number>& into) const {
-        if (!has(key)) {
-            return;
-        }
-        if constexpr (std::is_integral_v<Number>) {
-            into = number<Number>(key);
-        } else {
-            into = json_[key].is_number_float() ? json_[key].get<Number>() : number<std::uint32_t>(key);
-        }
-    }
+    [[nodiscard]] std::string text(std::string_view key) const { return member<std::string>(key); }
+    [[nodiscard]] std::string text_or_empty(std::string_view key) const { return has(key) ? text(key) : ""; }
+    [[nodiscard]] bool flag(std::string_view key) const { return has(key) && member<bool>(key); }
 
     template <class Integer = std::uint64_t>
-    [[nodiscard]] Integer number(const char* key) const {
-        const auto value = has(key) ? member(key, Json::value_t::number_unsigned).get<std::uint64_t>() : 0;
-        constexpr auto most = std::min<std::uint64_t>(std::numeric_limits<Integer>::max(), INT64_MAX);
-        if (value > most) {
-            throw damaged(fmt::format("'{}' is {}, above its limit of {}", key, value, most));
+    [[nodiscard]] Integer number(std::string_view key) const {
+        const std::int64_t value = has(key) ? member<std::int64_t>(key) : 0;
+        if (!std::in_range<Integer>(value) || value < 0) {
+            throw damaged(fmt::format("'{}' is {}, outside its limits of 0 and {}", key, value,
+                                      std::numeric_limits<Integer>::max()));
         }
         return static_cast<Integer>(value);
     }
 
-    template <class Reader>
-    [[nodiscard]] auto list(const char* key, const Reader& read) const {
-        std::vector<decltype(read(*this))> items;
-        for (const Json& item : member(key, Json::value_t::array)) {
-            items.push_back(read(Object(item)));
+    /// `read` of each item. One that CaptureReader::shrink() has read already is moved out of `shrunk`.
+    template <class Reader, class Item = std::invoke_result_t<Reader, const Entry&>>
+    [[nodiscard]] std::vector<Item> list(std::string_view key, const Reader& read,
+                                         std::deque<Item>* shrunk = nullptr) const {
+        std::vector<Item> items;
+        items.reserve(member<Array>(key).size());
+        for (const Value& item : member<Array>(key)) {
+            const auto* const place = shrunk != nullptr ? item.get<Placeholder>() : nullptr;
+            items.push_back(place != nullptr ? std::move(shrunk->at(static_cast<std::size_t>(place->value)))
+                                             : read(Entry(View(item))));
         }
         return items;
     }
 
 private:
-    const Json& json_;
+    static Error wrong_type(std::string_view key) {
+        return damaged(fmt::format("'{}' is missing or has the wrong type", key));
+    }
+
+    View json_;
 };
 
-PcieLink parse_link(const Object& entry) {
-    PcieLink link{.address = entry.text("address")};
-    if (entry.has("slot")) {
-        link.slot = entry.text("slot");
-    }
-    for_each_link_number(link, [&](const char* key, auto& number) { entry.read(key, number); });
-    return link;
+using Texts = std::vector<std::string>;
+
+ControllerNode parse_controller(const Entry& entry) {
+    return {entry.text("device"),  entry.text("state"),          entry.text("transport"),
+            entry.text("address"), entry.read<PcieLink>("pcie"), entry.flag("administrative")};
 }
 
-ControllerNode parse_controller(const Object& entry) {
-    ControllerNode node{entry.text("device"), entry.text("state"), entry.text("transport"), entry.text("address")};
-    if (entry.has("pcie")) {
-        node.pcie = parse_link(Object(entry.member("pcie", Json::value_t::object)));
-    }
-    node.administrative = entry.flag("administrative");
-    return node;
-}
-
-UnclaimedController parse_unclaimed(const Object& entry) {
+UnclaimedController parse_unclaimed(const Entry& entry) {
     return {entry.text("address"), entry.text("slot"), entry.text("driver"), entry.flag("virtual_function")};
 }
 
@@ -142,63 +126,61 @@ CommandSet parse_command_set(const std::string& name) {
     return CommandSet::other;
 }
 
-Partition parse_partition(const Object& entry) {
+Partition parse_partition(const Entry& entry) {
     return {entry.text("device"), entry.number("start_bytes"), entry.number("size_bytes")};
 }
 
-NamespaceNode parse_namespace(const Object& entry) {
+QueueLimits parse_queue(const Entry& entry) {
+    const auto limit = [&](std::string_view key) { return reported(entry.number(key)); };
+    return without_placeholders({limit("logical_block_bytes"), limit("physical_block_bytes"), limit("minimum_io_bytes"),
+                                 limit("optimal_io_bytes"), limit("discard_granularity_bytes"), limit("chunk_bytes"),
+                                 limit("max_transfer_bytes")});
+}
+
+NamespaceNode parse_namespace(const Entry& entry) {
     NamespaceNode node{
         .nsid = entry.number<std::uint32_t>("nsid"),
         .device = entry.text("device"),
         .generic_device = entry.text("generic_device"),
-        .controllers = entry.texts("controllers"),
+        .controllers = entry.read<Texts>("controllers").value_or(Texts()),
         .size_bytes = entry.number("size_bytes"),
+        .queue = parse_queue(Entry(entry.view()["queue"])),
         .partitions = entry.list("partitions", parse_partition),
+        .zone_bytes = reported(entry.number("zone_bytes")),
+        .mounts = entry.read<Texts>("mounts"),
         .alias_of = entry.text_or_empty("alias_of"),
     };
     if (entry.has("ana_states")) {
-        const Json& states = entry.member("ana_states", Json::value_t::object);
-        for (auto state = states.begin(); state != states.end(); ++state) {
-            node.ana_states[state.key()] = Object(states).text(state.key().c_str());
+        for (const Member& state : entry.member<Object>("ana_states")) {
+            node.ana_states.emplace(state.field->key, View(state).text());
         }
     }
     if (entry.has("command_set")) {
         node.command_set = parse_command_set(entry.text("command_set"));
     }
-    if (entry.has("mounts")) {
-        node.mounts = entry.texts("mounts");
-    }
-    if (const std::uint64_t zone_bytes = entry.number("zone_bytes"); zone_bytes != 0) {
-        node.zone_bytes = zone_bytes;
-    }
-    const Object queue(entry.member("queue", Json::value_t::object));
-    for (const QueueKey& limit : queue_keys) {
-        if (const std::uint64_t value = queue.number(limit.key); value != 0) {
-            node.queue.*limit.member = value;
-        }
-    }
-    node.queue = without_placeholders(node.queue);
+
     return node;
 }
 
-Extent parse_extent(const Object& entry) {
+Extent parse_extent(const Entry& entry) {
     return {entry.text("lower_device"), entry.number("offset_bytes"), entry.number("volume_start_bytes"),
             entry.number("length_bytes"), entry.number("chunk_bytes")};
 }
 
-Volume parse_volume(const Object& entry) {
+Volume parse_volume(const Entry& entry) {
     return {entry.text("device"), entry.text("name"), entry.list("extents", parse_extent), entry.text("unexamined")};
 }
 
-std::vector<PackedExchange::Run> parse_data(const Json& rows, std::size_t length) {
+std::vector<PackedExchange::Run> parse_data(const Object& rows, std::size_t length) {
     std::vector<PackedExchange::Run> runs;
     runs.reserve(rows.size());
-    for (auto row = rows.begin(); row != rows.end(); ++row) {
-        const std::string& key = row.key();
+    for (const Member& row : rows) {
+        const std::string_view key = row.field->key;
         std::size_t offset = length + 1;
         const bool numeric =
             std::from_chars(key.data(), key.data() + key.size(), offset).ptr == key.data() + key.size();
-        auto bytes = row->is_string() ? from_hex(row->get_ref<const std::string&>()) : std::nullopt;
+        const auto* const hex = row.value.get<std::string>();
+        auto bytes = hex != nullptr ? from_hex(*hex) : std::nullopt;
         if (!numeric || !bytes || offset > length || bytes->size() > length - offset) {
             throw damaged(
                 fmt::format("the data at offset '{}' is not hex, or lies outside its page", key.substr(0, 20)));
@@ -208,7 +190,7 @@ std::vector<PackedExchange::Run> parse_data(const Json& rows, std::size_t length
     return runs;
 }
 
-PackedExchange parse_exchange(const Object& entry) {
+PackedExchange parse_exchange(const Entry& entry) {
     PackedExchange exchange{
         {.opcode = entry.number<std::uint8_t>("opcode"), .controller = entry.text_or_empty("controller")},
         {entry.number<int>("errno"), entry.number<std::uint16_t>("status"), entry.number<std::uint32_t>("result")},
@@ -221,12 +203,12 @@ PackedExchange parse_exchange(const Object& entry) {
     }
     if (exchange.outcome.ok() && exchange.command.read_length > 0) {
         exchange.length = exchange.command.read_length;
-        exchange.runs = parse_data(entry.member("data", Json::value_t::object), exchange.length);
+        exchange.runs = parse_data(entry.member<Object>("data"), exchange.length);
     }
     return exchange;
 }
 
-DriveNode parse_node(const Object& entry) {
+DriveNode parse_node(const Entry& entry) {
     DriveNode node{
         .device = entry.text("device"),
         .serial = entry.text("serial"),
@@ -244,145 +226,43 @@ DriveNode parse_node(const Object& entry) {
     return node;
 }
 
-/// Builds the document from a parser's events, but takes each command and each drive out of it as soon as it is
-/// complete: as JSON values, all of them would take many times the size of the file.
-class CaptureReader final : public Json::json_sax_t {
-public:
-    explicit CaptureReader(std::string_view text) : length_(text.size()) { Json::sax_parse(text, this); }
-
-    /// What is left: everything but the items of "drives".
-    [[nodiscard]] const Json& document() const { return document_; }
-
-    /// Throws the first fault that was found in them. That waits until the file is known to be a capture.
-    std::vector<PackedDrive> take_drives() {
-        if (fault_) {
-            throw Error(*fault_);
-        }
-        return std::move(drives_);
-    }
-
-    bool null() override { return add(nullptr); }
-    bool boolean(bool value) override { return add(value); }
-    bool number_integer(number_integer_t value) override { return add(value); }
-    bool number_unsigned(number_unsigned_t value) override { return add(value); }
-    bool number_float(number_float_t value, const string_t& /*text*/) override { return add(value); }
-    bool string(string_t& value) override { return add(value); }
-    bool binary(binary_t& /*value*/) override { return false; }
-    bool start_object(std::size_t /*size*/) override { return open(Json::object()); }
-    bool start_array(std::size_t /*size*/) override { return open(Json::array()); }
-    bool end_object() override { return close(); }
-    bool end_array() override { return close(); }
-
-    bool key(string_t& name) override {
-        open_.back().key = name;
-        return true;
-    }
-
-    bool parse_error(std::size_t position, const std::string& /*token*/, const Json::exception& error) override {
-        if (dynamic_cast<const Json::parse_error*>(&error) == nullptr) {
-            throw damaged("it holds a number that is out of range");
-        }
-        throw Error(
-            ErrorKind::usage,
-            position > length_
-                ? fmt::format("it is cut short at offset {}; copy all of it, or record it again", length_)
-                : fmt::format("it is not JSON at offset {}; name a file from `nvmelens capture`", position - 1));
-    }
-
-private:
-    struct Container {
-        Json value;
-        std::size_t pending_before = 0;
-        std::string key;  ///< of the member that is being read
-    };
-
-    bool open(Json empty) {
-        open_.push_back({std::move(empty), pending_});
-        return true;
-    }
-
-    bool close() {
-        Container done = std::move(open_.back());
-        open_.pop_back();
-        return place(std::move(done.value), done.pending_before);
-    }
-
-    bool add(Json value) { return place(std::move(value), pending_); }
-
-    /// Whether the container at `depth` is a list, and the member `key` of the one above.
-    [[nodiscard]] bool in_list(std::size_t depth, std::string_view key) const {
-        return open_.size() > depth && open_[depth - 1].key == key && open_[depth].value.is_array();
-    }
-
-    bool place(Json value, std::size_t pending_before) {
-        const bool is_drive = open_.size() == 2 && in_list(1, "drives");
-        const bool is_command = open_.size() == 4 && in_list(1, "drives") && in_list(3, "commands");
-        if (is_drive || is_command) {
-            take(value, is_drive);
-            pending_ = pending_before;
-            return true;
-        }
-        require_at_most(++pending_, most_pending_values, "values in one place");
-        if (open_.empty()) {
-            document_ = std::move(value);
-        } else if (Container& parent = open_.back(); parent.value.is_array()) {
-            parent.value.push_back(std::move(value));
-        } else {
-            parent.value[parent.key] = std::move(value);
-        }
-        return true;
-    }
-
-    void take(const Json& item, bool is_drive) {
-        if (fault_) {
-            return;
-        }
-        try {
-            const Object entry(item);
-            if (is_drive) {
-                static_cast<void>(entry.member("commands", Json::value_t::array));
-                drives_.push_back({parse_node(entry), std::exchange(exchanges_, {})});
-                namespace_count_ += drives_.back().node.namespaces.size();
-            } else {
-                exchanges_.push_back(parse_exchange(entry));
-                ++command_count_;
-            }
-        } catch (const Error& error) {
-            fault_ = error;
-        }
-        require_at_most(command_count_, most_commands, "commands");
-        require_at_most(namespace_count_, most_namespaces, "namespaces");
-        require_at_most(drives_.size(), most_drives, "drives");
-    }
-
-    std::size_t length_;
-    Json document_;
-    std::vector<Container> open_;
-    std::size_t pending_ = 0;  ///< how many JSON values are held
-    std::vector<PackedExchange> exchanges_;
-    std::vector<PackedDrive> drives_;
-    std::size_t command_count_ = 0;
-    std::size_t namespace_count_ = 0;
-    std::optional<Error> fault_;
-};
-
 }  // namespace
 
-bool is_capture(std::string_view json) {
-    return json.find(fmt::format("\"{}\"", capture_format)) != std::string_view::npos &&
-           json.find("\"schema_version\"") == std::string_view::npos;
+PackedDrive CaptureReader::parse_drive(View drive) {
+    const Entry entry(drive);
+    return {parse_node(entry), entry.list("commands", parse_exchange, &exchanges_)};
 }
 
-PackedCapture parse_packed(std::string_view json) {
-    require_shallow_json(json);
-    CaptureReader reader(json);
-    const Json& document = reader.document();
-    if (!document.is_object() || document.value("format", Json()) != capture_format) {
-        throw Error(ErrorKind::usage, document.contains("schema_version")
-                                          ? "it is a saved inventory, not a capture; `nvmelens capture` records one"
-                                          : "it is not a capture; `nvmelens capture` records one");
+bool CaptureReader::shrink(std::string_view list, Value& item) {
+    const View entry(item);
+    try {
+        if (list == "commands" && entry["opcode"].present()) {
+            exchanges_.push_back(parse_exchange(Entry(entry)));
+            item = Value(Placeholder{std::ssize(exchanges_) - 1});
+            ++command_count_;
+        } else if (list == "drives" && entry["commands"].present()) {
+            drives_.push_back(parse_drive(entry));
+            item = Value(Placeholder{std::ssize(drives_) - 1});
+            namespace_count_ += drives_.back().node.namespaces.size();
+            exchanges_.clear();
+        } else {
+            return false;
+        }
+    } catch (const Error&) {
+        return false;  // assemble() meets the fault again, once the file is known to be a capture
     }
-    const Object top(document);
+    require_at_most(command_count_, most_commands, "commands");
+    require_at_most(namespace_count_, most_namespaces, "namespaces");
+    require_at_most(drives_.size(), most_drives, "drives");
+    return true;
+}
+
+bool CaptureReader::is_capture(View document) {
+    return document["format"].text() == capture_format;
+}
+
+PackedCapture CaptureReader::assemble(View document) {
+    const Entry top(document);
     if (const std::uint64_t version = top.number("version"); version != capture_version) {
         throw version == 0
             ? damaged("it has no version")
@@ -393,13 +273,35 @@ PackedCapture parse_packed(std::string_view json) {
     Capture header{
         .host = top.text("host"),
         .collected_at = top.text("collected_at"),
-        .anonymized = top.member("anonymized", Json::value_t::boolean).get<bool>(),
+        .anonymized = top.member<bool>("anonymized"),
     };
     if (top.has("unclaimed_controllers")) {
         header.unclaimed_controllers = top.list("unclaimed_controllers", parse_unclaimed);
     }
-    static_cast<void>(top.member("drives", Json::value_t::array));
-    return {std::move(header), reader.take_drives()};
+    return {std::move(header),
+            top.list("drives", [&](const Entry& drive) { return parse_drive(drive.view()); }, &drives_)};
+}
+
+Error capture_fault(std::size_t offset, std::size_t length) {
+    return {ErrorKind::usage,
+            offset >= length ? fmt::format("it is cut short at offset {}; copy all of it, or record it again", length)
+                             : fmt::format("it is not JSON at offset {}; name a file from `nvmelens capture`", offset)};
+}
+
+PackedCapture parse_packed(std::string_view json) {
+    CaptureReader captures;
+    JsonReader reader;
+    const JsonDocument document = reader.read(json, {.shrink = std::bind_front(&CaptureReader::shrink, &captures)});
+    const View root(document.root);
+    if (document.fault && (CaptureReader::is_capture(root) || captures.found_commands())) {
+        throw capture_fault(*document.fault, json.size());
+    }
+    if (!CaptureReader::is_capture(root)) {
+        throw Error(ErrorKind::usage, root["schema_version"].present()
+                                          ? "it is a saved inventory, not a capture; `nvmelens capture` records one"
+                                          : "it is not a capture; `nvmelens capture` records one");
+    }
+    return captures.assemble(root);
 }
 
 Capture parse_capture(std::string_view json) {

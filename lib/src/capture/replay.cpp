@@ -183,8 +183,12 @@ std::unique_ptr<Host> replay_host(Capture capture) {
     return std::make_unique<ReplayHost>(PackedCapture{std::move(capture), std::move(drives)});
 }
 
+std::unique_ptr<Host> replay_packed(PackedCapture capture) {
+    return std::make_unique<ReplayHost>(std::move(capture));
+}
+
 std::unique_ptr<Host> replay_capture(std::string_view json) {
-    return std::make_unique<ReplayHost>(parse_packed(json));
+    return replay_packed(parse_packed(json));
 }
 
 }  // namespace nvmelens

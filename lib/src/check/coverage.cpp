@@ -29,13 +29,12 @@ public:
             section(Section::health);
         }
         if (report_.endurance_groups) {
-            section(Section::endurance_groups);
+            note_groups(*report_.endurance_groups);
         }
         for (const Section log : {Section::error_log, Section::self_tests, Section::firmware_slots}) {
             section(log);
         }
-        const bool identified = report_.controller && report_.supports && !report_.lacks("controller.attributes");
-        cover("specification", identified, not_held());
+        cover("specification", has_capability_bits(report_), not_held());
         cover("paths", !report_.node.controllers.empty(), not_held());
         note_links();
         note_subsystem_coverage(report_, verdict_);
@@ -54,12 +53,25 @@ private:
         }
     }
 
-    /// One that failed is listed already.
+    /// A group's log counts as examined only with all that an alarm could rest on.
+    void note_groups(const std::vector<EnduranceGroup>& groups) {
+        const auto is_whole = [](const EnduranceGroup& group) {
+            return is_known(group, &EnduranceGroup::critical_warnings) &&
+                   is_known(group, &EnduranceGroup::percent_used) && is_known(group, &EnduranceGroup::media_errors);
+        };
+        if (std::ranges::all_of(groups, is_whole)) {
+            section(Section::endurance_groups);
+        } else {
+            cover("endurance_groups", false, "the file holds only a part of a group's log");
+        }
+    }
+
+    /// A section that failed is listed already.
     void section(Section which) {
         const std::string_view name = to_string(which);
         if (std::ranges::find(report_.errors, which, &SectionError::section) == report_.errors.end()) {
             cover(name, report_.holds(which),
-                  report_.lacks(name)           ? not_held()
+                  !report_.recorded(which)      ? not_held()
                   : report_.read_in_full(which) ? "the drive does not have it"
                                                 : "the drive stopped answering");
         }
@@ -82,22 +94,27 @@ private:
               recorded ? "the kernel does not count them (AER)" : not_held());
     }
 
-    void health_key(std::string_view key, bool reported) {
-        const bool held = has_health_key(report_, key);
+    void health_key(std::string_view key, MemberId member, bool reported) {
+        const bool held = report_.health && !report_.health->unknown.contains(member);
         cover(key, held && reported, held ? "the drive does not report it" : not_held());
+        if (held && !reported) {
+            verdict_.not_examined.back().unreported = true;
+        }
     }
 
     void note_health(const Health& health) {
-        health_key("critical_warnings", true);
-        health_key("percent_used", !lacks_health_data(report_));
-        health_key("available_spare_percent", health.available_spare_percent && !lacks_health_data(report_));
-        health_key("media_errors", true);
+        const bool has_life = !lacks_health_data(report_);
+        health_key("critical_warnings", &Health::critical_warnings, true);
+        health_key("percent_used", &Health::percent_used, has_life);
+        health_key("available_spare_percent", &Health::available_spare_percent,
+                   health.available_spare_percent && has_life);
+        health_key("media_errors", &Health::media_errors, true);
         if (!health.temperature_c) {
-            health_key("temperature_c", false);
+            health_key("temperature_c", &Health::temperature_c, false);
         } else {
             const bool limited = limits_in_force(report_, policy_, Severity::warning).temperature_c ||
                                  limits_in_force(report_, policy_, Severity::critical).temperature_c;
-            const bool held = report_.controller && !report_.lacks("controller.warning_temperature_c");
+            const bool held = is_known(report_.controller, &Controller::warning_temperature_c);
             cover("temperature_c", limited,
                   held ? "the drive names no limit" : "the file does not hold the drive's limits");
         }

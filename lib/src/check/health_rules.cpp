@@ -61,7 +61,13 @@ public:
               below(threshold) ? fmt::format("{}, below its threshold of {} %", fact, threshold.value_or(0)) : fact);
     }
 
-    void life(std::int64_t used) {
+    template <class Log>
+    void life(const Log& log) {
+        const std::optional<unsigned> percent = known(log, &Log::percent_used);
+        if (!percent) {
+            return;
+        }
+        const std::int64_t used = *percent;
         const auto reached = [&](Limit limit) { return limit && used >= *limit; };
         const std::string fact = fmt::format("{} has used {} % of its rated life", subject_, used);
         if (grade(used >= 100 ? "worn_out" : "wear_high", &HealthLimits::percent_used, {}, 100, reached, fact) ==
@@ -70,16 +76,20 @@ public:
         }
     }
 
-    void media_errors(const Amount& errors, const Amount* in_baseline) {
+    void media_errors(const std::optional<Amount>& counted, const std::optional<Amount>& in_baseline) {
+        if (!counted) {
+            return;
+        }
+        const Amount& errors = *counted;
         const double count = errors.to_double();
         const auto reached = [&](Limit limit) { return limit && count > 0 && count >= static_cast<double>(*limit); };
         Finding* const finding =
             grade("media_errors", &HealthLimits::media_errors, built_in_warning.media_errors, {}, reached,
                   fmt::format("{} counts {} media error{}", subject_, errors.to_string(), count == 1 ? "" : "s"));
-        if (finding == nullptr || in_baseline == nullptr) {
+        if (finding == nullptr || !in_baseline) {
             return;
         }
-        if (has_grown(*in_baseline, errors)) {
+        if (errors > *in_baseline) {
             finding->message += fmt::format(", up from {} in the baseline", in_baseline->to_string());
         } else {
             finding->severity = Severity::info;
@@ -133,12 +143,10 @@ void check_smart(const DriveReport& report, const Health& health, const CheckPol
         findings.add("no_health_data", Severity::info, "the drive reports no spare, life used or power-on hours");
     } else if (!is_failure_mode(report.firmware())) {
         rules.spare(health);
-        if (has_health_key(report, "percent_used")) {
-            rules.life(health.percent_used);
-        }
+        rules.life(health);
     }
-    const bool counted = baseline != nullptr && baseline->health && has_health_key(*baseline, "media_errors");
-    rules.media_errors(health.media_errors, counted ? &baseline->health->media_errors : nullptr);
+    rules.media_errors(known(health, &Health::media_errors),
+                       baseline != nullptr ? known(baseline->health, &Health::media_errors) : std::nullopt);
     if (health.temperature_c) {
         rules.temperature(*health.temperature_c, temperature_limit(report, &Controller::warning_temperature_c),
                           temperature_limit(report, &Controller::critical_temperature_c));
@@ -147,20 +155,8 @@ void check_smart(const DriveReport& report, const Health& health, const CheckPol
 
 }  // namespace
 
-bool has_health_key(const DriveReport& report, std::string_view key) {
-    return report.health && (report.absent.empty() || !report.lacks(fmt::format("health.{}", key)));
-}
-
 bool lacks_health_data(const DriveReport& report) {
-    return report.health && !life_reported(*report.health) && has_health_key(report, "percent_used") &&
-           has_health_key(report, "power_on_hours") && has_health_key(report, "life_reported");
-}
-
-bool has_grown(const Amount& before, const Amount& after) {
-    // A double would lose the last digits of a count such as 2^96 + 12.
-    const std::string was = before.to_string();
-    const std::string now = after.to_string();
-    return now.size() != was.size() ? now.size() > was.size() : now > was;
+    return report.health && known_life_reported(*report.health) == false;
 }
 
 const EnduranceGroup* earlier_group(const DriveReport* before, const EnduranceGroup& group) {
@@ -194,13 +190,14 @@ void check_health(const DriveReport& report, const CheckPolicy& policy, const Dr
     }
     bool group_named = false;
     for (const EnduranceGroup& group : items_of(report.endurance_groups)) {
-        LogRules rules(fmt::format("endurance group {}", group.id.value_or(0)), policy, findings);
+        LogRules rules(fmt::format("endurance group {}", shown(group.id)), policy, findings);
         rules.warnings("group_critical_warning", group.critical_warnings);
         group_named |= !group.critical_warnings.empty();
         rules.spare(group);
-        rules.life(group.percent_used);
+        rules.life(group);
         const EnduranceGroup* const was = earlier_group(baseline, group);
-        rules.media_errors(group.media_errors, was != nullptr ? &was->media_errors : nullptr);
+        rules.media_errors(known(group, &EnduranceGroup::media_errors),
+                           was != nullptr ? known(*was, &EnduranceGroup::media_errors) : std::nullopt);
     }
     if (report.health && !group_named) {
         LogRules("an endurance group", policy, findings)

@@ -8,9 +8,16 @@
 namespace nvmelens {
 namespace {
 
+/// The status tells the kind too, so that an entry that lacks one of the two still counts.
+StatusKind kind_of(const ErrorEntry& entry) {
+    const std::optional<std::uint16_t> status = known(entry, &ErrorEntry::nvme_status);
+    return known(entry, &ErrorEntry::kind).value_or(status ? status_kind(*status) : StatusKind::other);
+}
+
 std::vector<ErrorEntry> entries_of(const std::vector<ErrorEntry>& log, StatusKind kind) {
     std::vector<ErrorEntry> entries;
-    std::ranges::copy_if(log, std::back_inserter(entries), [&](const ErrorEntry& entry) { return entry.kind == kind; });
+    std::ranges::copy_if(log, std::back_inserter(entries),
+                         [&](const ErrorEntry& entry) { return kind_of(entry) == kind; });
     return entries;
 }
 
@@ -24,12 +31,14 @@ std::string summary(const std::vector<ErrorEntry>& entries, std::string_view nou
 
 /// Entries are numbered by the count that SMART gives, which tells for a baseline that has no log.
 bool is_in(const DriveReport& baseline, const ErrorEntry& entry) {
-    if (baseline.error_log) {
+    const std::optional<std::uint64_t> number = known(entry, &ErrorEntry::number);
+    if (number && baseline.error_log) {
         return std::ranges::any_of(*baseline.error_log, [&](const ErrorEntry& old) {
-            return old.number == entry.number && old.nvme_status == entry.nvme_status;
+            return known(old, &ErrorEntry::number) == number &&
+                   known(old, &ErrorEntry::nvme_status) == known(entry, &ErrorEntry::nvme_status);
         });
     }
-    return baseline.health && !has_grown(baseline.health->error_log_entries, Amount(entry.number));
+    return number && Amount(*number) <= known(baseline.health, &Health::error_log_entries);
 }
 
 /// A rejected command is the fault of whoever sent it, and never a finding.
@@ -37,12 +46,12 @@ void check_error_log(const std::vector<ErrorEntry>& log, const DriveReport* base
     const std::vector<ErrorEntry> media = entries_of(log, StatusKind::media);
     const std::vector<ErrorEntry> other = entries_of(log, StatusKind::other);
     if (!media.empty()) {
-        const bool known = baseline != nullptr &&
-                           std::ranges::all_of(media, [&](const ErrorEntry& entry) { return is_in(*baseline, entry); });
-        findings.add("logged_errors", known ? Severity::info : Severity::warning,
+        const bool old = baseline != nullptr &&
+                         std::ranges::all_of(media, [&](const ErrorEntry& entry) { return is_in(*baseline, entry); });
+        findings.add("logged_errors", old ? Severity::info : Severity::warning,
                      fmt::format("the error log has {}{}{}", summary(media, "media error"),
                                  other.empty() ? "" : " and " + summary(other, "other error"),
-                                 known ? "; no media error since the baseline" : ""));
+                                 old ? "; no media error since the baseline" : ""));
     } else if (!other.empty()) {
         findings.add("logged_errors", Severity::info,
                      fmt::format("the error log has {}, and no media error", summary(other, "error")));
@@ -51,8 +60,9 @@ void check_error_log(const std::vector<ErrorEntry>& log, const DriveReport* base
 
 void check_self_tests(const SelfTests& log, Findings& findings) {
     if (const SelfTestResult* const test = log.newest_verdict()) {
-        findings.add_if(test->outcome == SelfTestOutcome::failed, "self_test_failed",
-                        "the {} self-test at power-on hour {} failed{}", test->kind, test->power_on_hours,
+        findings.add_if(known(*test, &SelfTestResult::outcome) == SelfTestOutcome::failed, "self_test_failed",
+                        "the {} self-test at power-on hour {} failed{}", test->kind,
+                        shown(known(*test, &SelfTestResult::power_on_hours)),
                         test->lba ? fmt::format(" at LBA {}", *test->lba) : "");
     }
 }
@@ -81,7 +91,7 @@ bool is_logged_anew(const Finding& finding, const DriveReport& before, const Dri
     if (finding.id == "self_test_failed") {
         const auto hour_of = [](const DriveReport& report) {
             const SelfTestResult* const test = report.self_tests ? report.self_tests->newest_verdict() : nullptr;
-            return test != nullptr ? std::optional(test->power_on_hours) : std::nullopt;
+            return test != nullptr ? known(*test, &SelfTestResult::power_on_hours) : std::nullopt;
         };
         return hour_of(before) != hour_of(after);
     }

@@ -35,17 +35,25 @@ std::span<const Item> items_of(const std::optional<std::vector<Item>>& list) {
     return list ? std::span<const Item>(*list) : std::span<const Item>();
 }
 
-/// The SMART log's member at `key` holds what the drive said, and is no stand-in for what a file lacks.
-bool has_health_key(const DriveReport& report, std::string_view key);
+/// A number for a message, or "?" if it is not known.
+template <class Number>
+std::string shown(const std::optional<Number>& number) {
+    return number ? fmt::format("{}", *number) : "?";
+}
 
-/// Compares exactly, however large the counts.
-bool has_grown(const Amount& before, const Amount& after);
+/// Whether a path is known not to be live.
+inline bool is_down(const ControllerNode& path) {
+    return is_known(path, &ControllerNode::state) && !path.live();
+}
 
 /// The group with the id of `group` in an earlier report, or null.
 const EnduranceGroup* earlier_group(const DriveReport* before, const EnduranceGroup& group);
 
 /// Whether the drive gives no spare, life used or hours at all.
 bool lacks_health_data(const DriveReport& report);
+
+/// Whether the report says which features the drive announces.
+bool has_capability_bits(const DriveReport& report);
 
 /// Whether the drive refused a command because it is being sanitized.
 bool is_sanitizing(const Error& error);

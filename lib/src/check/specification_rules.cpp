@@ -7,7 +7,7 @@ namespace nvmelens {
 namespace {
 
 bool exceeds(const std::optional<Amount>& part, const std::optional<Amount>& whole) {
-    return part && whole && part->to_double() > whole->to_double();
+    return part && whole && *part > *whole;
 }
 
 /// A list that is cut short proves nothing about what it lacks.
@@ -16,11 +16,16 @@ bool is_whole(const DriveReport& report, Section section) {
 }
 
 bool lacks_group(const DriveReport& report, std::optional<std::uint16_t> id) {
+    const auto may_be_it = [&](const EnduranceGroup& group) { return !group.id || group.id == id; };
     return id && report.endurance_groups && is_whole(report, Section::endurance_groups) &&
-           std::ranges::find(*report.endurance_groups, id, &EnduranceGroup::id) == report.endurance_groups->end();
+           std::ranges::none_of(*report.endurance_groups, may_be_it);
 }
 
 void check_recovery(const DriveReport& report, const Controller& controller, Findings& findings) {
+    if (!is_known(controller, &Controller::read_recovery_levels) ||
+        !is_known(report.supports, &FeatureSupport::read_recovery_levels)) {
+        return;
+    }
     const std::vector<unsigned>& offered = controller.read_recovery_levels;
     const auto offers = [&](unsigned level) { return std::ranges::find(offered, level) != offered.end(); };
     const bool supported = controller.supports.read_recovery_levels;
@@ -29,8 +34,9 @@ void check_recovery(const DriveReport& report, const Controller& controller, Fin
     findings.add_if(!supported && !offered.empty(), "rrls_without_attribute",
                     "RRLS has levels {}, but CTRATT bit 3 is clear", list_ids(offered));
     for (const RecoveryLevel& entry : report.read_recovery.value_or(ReadRecovery()).levels) {
-        findings.add_if(!offers(entry.level), "recovery_level_unsupported", "{} is at level {}, but RRLS has {}",
-                        entry.nvm_set ? fmt::format("NVM Set {}", *entry.nvm_set) : "the drive", entry.level,
+        const std::optional<unsigned> level = known(entry, &RecoveryLevel::level);
+        findings.add_if(level && !offers(*level), "recovery_level_unsupported", "{} is at level {}, but RRLS has {}",
+                        entry.nvm_set ? fmt::format("NVM Set {}", *entry.nvm_set) : "the drive", shown(level),
                         list_ids(offered));
     }
 }
@@ -41,19 +47,24 @@ void check_sets_and_groups(const DriveReport& report, const Controller& controll
                     "CTRATT has NVM Sets (bit 2) without endurance groups (bit 4)");
     findings.add_if(exceeds(controller.unallocated_bytes, controller.total_bytes), "unallocated_above_total",
                     "the drive has more bytes unallocated than in total");
-    for (const NvmSet& set : report.nvm_sets.value_or(std::vector<NvmSet>())) {
-        findings.add_if(set.id == 0 || set.id > controller.max_nvm_set_id, "set_id_out_of_range",
-                        "NVM Set {} is not within 1 to NSETIDMAX ({})", set.id, controller.max_nvm_set_id.value_or(0));
-        findings.add_if(has_groups && !set.endurance_group, "set_without_group", "NVM Set {} names no endurance group",
-                        set.id);
+    for (const NvmSet& set : items_of(report.nvm_sets)) {
+        const std::optional<std::uint16_t> id = known(set, &NvmSet::id);
+        findings.add_if(
+            id == 0 || (is_known(controller, &Controller::max_nvm_set_id) && id > controller.max_nvm_set_id),
+            "set_id_out_of_range", "NVM Set {} is not within 1 to NSETIDMAX ({})", shown(id),
+            controller.max_nvm_set_id.value_or(0));
+        findings.add_if(has_groups && is_known(set, &NvmSet::endurance_group) && !set.endurance_group,
+                        "set_without_group", "NVM Set {} names no endurance group", shown(id));
         findings.add_if(lacks_group(report, set.endurance_group), "set_in_unlisted_group",
-                        "NVM Set {} is in endurance group {}, which is not listed", set.id,
-                        set.endurance_group.value_or(0));
-        findings.add_if(exceeds(set.unallocated_bytes, set.total_bytes), "unallocated_above_total",
-                        "NVM Set {} has {} bytes unallocated, of {}", set.id, set.unallocated_bytes.to_string(),
-                        set.total_bytes.to_string());
+                        "NVM Set {} is in endurance group {}, which is not listed", shown(id),
+                        shown(set.endurance_group));
+        const std::optional<Amount> unallocated = known(set, &NvmSet::unallocated_bytes);
+        const std::optional<Amount> total = known(set, &NvmSet::total_bytes);
+        findings.add_if(exceeds(unallocated, total), "unallocated_above_total",
+                        "NVM Set {} has {} bytes unallocated, of {}", shown(id),
+                        unallocated.value_or(Amount()).to_string(), total.value_or(Amount()).to_string());
     }
-    for (const EnduranceGroup& group : report.endurance_groups.value_or(std::vector<EnduranceGroup>())) {
+    for (const EnduranceGroup& group : items_of(report.endurance_groups)) {
         // Drives built to the draft have no ENDGIDMAX.
         findings.add_if(controller.max_endurance_group_id && group.id > controller.max_endurance_group_id,
                         "group_id_out_of_range", "endurance group {} is above ENDGIDMAX ({})", group.id.value_or(0),
@@ -67,9 +78,11 @@ void check_namespace(const DriveReport& report, const Capabilities& supports, st
                      const NamespaceIdentity& identity, Findings& findings) {
     const unsigned set_id = identity.nvm_set.value_or(0);
     const unsigned group_id = identity.endurance_group.value_or(0);
-    findings.add_if(supports.nvm_sets && set_id == 0, "namespace_without_set", "namespace {} names no NVM Set", nsid);
-    findings.add_if(supports.endurance_groups && group_id == 0, "namespace_without_group",
-                    "namespace {} names no endurance group", nsid);
+    findings.add_if(supports.nvm_sets && is_known(identity, &NamespaceIdentity::nvm_set) && set_id == 0,
+                    "namespace_without_set", "namespace {} names no NVM Set", nsid);
+    findings.add_if(
+        supports.endurance_groups && is_known(identity, &NamespaceIdentity::endurance_group) && group_id == 0,
+        "namespace_without_group", "namespace {} names no endurance group", nsid);
     std::vector<std::string> unsupported;
     if (!supports.nvm_sets && set_id != 0) {
         unsupported.push_back(fmt::format("NVM Set {}", set_id));
@@ -83,9 +96,10 @@ void check_namespace(const DriveReport& report, const Capabilities& supports, st
     std::optional<std::uint16_t> group_of_set;
     if (report.nvm_sets && set_id != 0) {
         const auto set = std::ranges::find(*report.nvm_sets, set_id, &NvmSet::id);
-        findings.add_if(set == report.nvm_sets->end() && is_whole(report, Section::nvm_sets),
-                        "namespace_in_unlisted_set", "namespace {} is in NVM Set {}, which is not listed", nsid,
-                        set_id);
+        findings.add_if(
+            set == report.nvm_sets->end() && is_whole(report, Section::nvm_sets) &&
+                std::ranges::all_of(*report.nvm_sets, [](const NvmSet& each) { return is_known(each, &NvmSet::id); }),
+            "namespace_in_unlisted_set", "namespace {} is in NVM Set {}, which is not listed", nsid, set_id);
         group_of_set = set == report.nvm_sets->end() ? std::nullopt : set->endurance_group;
     }
     if (group_of_set) {
@@ -102,9 +116,10 @@ void check_recovery_feature(Drive& drive, const ReadRecovery& current, Findings&
     const std::optional<FeatureEffects> effects = read_feature_effects(drive, feature_id::read_recovery);
     findings.add_if(effects && !effects->supported, "recovery_feature_unlisted", "log 12h does not list Feature 12h");
     if (drive.controller().supports.save_and_select && !current.levels.empty()) {
-        const unsigned level =
-            read_recovery_levels(drive, Select::default_value, current.levels[0].nvm_set).levels.at(0).level;
-        findings.add_if(level != default_recovery_level, "recovery_default_not_4", "the default level is {}", level);
+        const ReadRecovery defaults = read_recovery_levels(drive, Select::default_value, current.levels[0].nvm_set);
+        const std::optional<unsigned> level = known(defaults.levels.at(0), &RecoveryLevel::level);
+        findings.add_if(level != default_recovery_level, "recovery_default_not_4", "the default level is {}",
+                        shown(level));
     }
 }
 
@@ -117,23 +132,31 @@ void check_uuid_selection(Drive& drive, Findings& findings) {
 
 }  // namespace
 
+bool has_capability_bits(const DriveReport& report) {
+    return is_known(report.controller, &Controller::attributes) &&
+           is_known(report.supports, &FeatureSupport::nvm_sets) &&
+           is_known(report.supports, &FeatureSupport::endurance_groups);
+}
+
 void check_specification(const DriveReport& report, Findings& findings) {
     // The rules weigh one page against the bits of another, and a file that lacks the bits proves nothing.
-    if (!report.controller || !report.supports || report.lacks("controller.attributes")) {
+    if (!report.controller || !has_capability_bits(report)) {
         return;
     }
     check_recovery(report, *report.controller, findings);
     check_sets_and_groups(report, *report.controller, findings);
-    for (const Namespace& entry : report.namespaces.value_or(std::vector<Namespace>())) {
+    for (const Namespace& entry : items_of(report.namespaces)) {
         if (entry.identity) {
             check_namespace(report, report.controller->supports, entry.nsid.value_or(0), *entry.identity, findings);
         }
     }
-    findings.add_if(report.uuids && std::ranges::none_of(*report.uuids, &UuidEntry::valid), "uuid_list_no_valid_entry",
+    const auto is_invalid = [](const UuidEntry& entry) { return known(entry, &UuidEntry::valid) == false; };
+    findings.add_if(report.uuids && std::ranges::all_of(*report.uuids, is_invalid), "uuid_list_no_valid_entry",
                     "the UUID list has no valid UUID");
-    for (const Performance& scope : report.performance.value_or(std::vector<Performance>())) {
-        findings.add_if(scope.free_saved > scope.max_saved, "free_above_max", "{} attribute slots are free, of {}",
-                        scope.free_saved.value_or(0), scope.max_saved.value_or(0));
+    for (const Performance& scope : items_of(report.performance)) {
+        findings.add_if(scope.max_saved && scope.free_saved > scope.max_saved, "free_above_max",
+                        "{} attribute slots are free, of {}", scope.free_saved.value_or(0),
+                        scope.max_saved.value_or(0));
     }
 }
 
@@ -151,7 +174,9 @@ std::vector<Finding> check_features(Drive& drive, const DriveReport& report) {
         const FeatureRequest request{feature_id::performance, report.performance->front().nsid.value_or(0)};
         attempt(drive, [&] {
             const FeatureCapabilities can = read_feature_capabilities(drive, request);
-            findings.add_if(!can.saveable || !can.changeable, "performance_not_saveable",
+            findings.add_if(known(can, &FeatureCapabilities::saveable) == false ||
+                                known(can, &FeatureCapabilities::changeable) == false,
+                            "performance_not_saveable",
                             "Feature 1Ch has saveable slots, but does not report itself saveable and changeable");
         });
     }

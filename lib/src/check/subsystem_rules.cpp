@@ -17,7 +17,7 @@ std::string path_states(const DriveNode& drive, const Namespace& entry) {
     std::vector<std::string> states;
     for (const NamespacePath& path : entry.paths) {
         const auto controller = std::ranges::find(drive.controllers, path.device, &ControllerNode::device);
-        const bool down = controller != drive.controllers.end() && !controller->live();
+        const bool down = controller != drive.controllers.end() && is_down(*controller);
         states.push_back(down ? fmt::format("{} is {}", short_name(path.device), controller->state)
                               : fmt::format("its ANA state on {} is {}", short_name(path.device),
                                             path.ana_state.value_or("unknown")));
@@ -34,9 +34,10 @@ bool is_lost(const Namespace& entry, std::span<const Namespace> all) {
            std::ranges::none_of(all, is_working_alias);
 }
 
-/// The first release's inventories name no state.
+/// A namespace without a state counts as active: the inventories of release 0.1.0 name none.
 bool lacks_device(const Namespace& entry) {
-    return !entry.device && entry.block_bytes && entry.state.value_or(NamespaceState::active) == NamespaceState::active;
+    return is_known(entry, &Namespace::device) && !entry.device && entry.block_bytes &&
+           entry.state.value_or(NamespaceState::active) == NamespaceState::active;
 }
 
 bool lacks_ana_states(const DriveReport& report) {
@@ -56,7 +57,7 @@ void check_subsystem(const DriveReport& report, Findings& findings) {
     if (paths.empty()) {
         return;
     }
-    if (std::ranges::none_of(paths, &ControllerNode::live)) {
+    if (std::ranges::all_of(paths, is_down)) {
         findings.add("drive_unreachable", Severity::critical,
                      paths.size() == 1 ? "its only path is " + paths.front().state
                                        : fmt::format("none of its {} paths is live", paths.size()));
@@ -88,7 +89,7 @@ void note_subsystem_coverage(const DriveReport& report, Verdict& verdict) {
         return;
     }
     for (const ControllerNode& path : report.node.controllers) {
-        if (path.live() && !path.administrative && path.device != report.node.device &&
+        if (path.live() && known(path, &ControllerNode::administrative) != true && path.device != report.node.device &&
             std::ranges::count(report.health->controllers, path.device, &ControllerHealth::device) == 0) {
             verdict.not_examined.push_back({path.device, "controller_logs", "they were not read from this controller"});
         }

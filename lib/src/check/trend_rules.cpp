@@ -19,9 +19,15 @@ void check_spare(const Log& was, const Log& now, const std::string& subject, Fin
     }
 }
 
-void check_heat(std::uint32_t was, std::uint32_t now, std::string_view limit, Findings& findings) {
-    findings.add_if(now > was, "health_worsened", "the drive spent {} more minute{} at or above its {} temperature",
-                    now - was, now - was == 1 ? "" : "s", limit);
+void check_heat(const Health& before, const Health& after, std::uint32_t Health::* minutes, std::string_view limit,
+                Findings& findings) {
+    const std::optional<std::uint32_t> was = known(before, minutes);
+    const std::optional<std::uint32_t> now = known(after, minutes);
+    if (was && now && *now > *was) {
+        findings.add("health_worsened", Severity::warning,
+                     fmt::format("the drive spent {} more minute{} at or above its {} temperature", *now - *was,
+                                 *now - *was == 1 ? "" : "s", limit));
+    }
 }
 
 /// Nodes are renumbered at each connection, so a path is known by its address. While as many are live, none is lost.
@@ -38,20 +44,22 @@ void check_paths(const DriveNode& before, const DriveNode& after, Findings& find
             return path.address == was.address && (!has_twin || path.device == was.device);
         });
         const bool gone = now == after.controllers.end();
-        findings.add_if(was.live() && (gone || !now->live()), "path_lost", "the path through {} was live, and is {}",
+        findings.add_if(was.live() && (gone || is_down(*now)), "path_lost", "the path through {} was live, and is {}",
                         short_name(gone ? was.device : now->device), gone ? "gone" : now->state);
     }
 }
 
 /// A controller that stays live can still lose its way to a namespace, as ANA tells.
 void check_namespace_paths(const DriveReport& before, const DriveReport& after, Findings& findings) {
-    const auto reaching = [](const Namespace& entry) {
-        return std::ranges::count_if(entry.paths, &NamespacePath::reachable);
+    const auto count_paths = [](const Namespace& entry, std::optional<bool> reachable) {
+        return std::ranges::count(entry.paths, reachable,
+                                  [](const NamespacePath& path) { return known(path, &NamespacePath::reachable); });
     };
+    const auto reaching = [&](const Namespace& entry) { return count_paths(entry, true); };
     const std::span<const Namespace> earlier = items_of(before.namespaces);
     for (const Namespace& now : items_of(after.namespaces)) {
         const auto was = std::ranges::find(earlier, now.nsid, &Namespace::nsid);
-        if (was != earlier.end() && !now.controller && !now.paths.empty()) {
+        if (was != earlier.end() && !now.controller && !now.paths.empty() && count_paths(now, {}) == 0) {
             findings.add_if(reaching(now) < reaching(*was), "path_lost",
                             "the paths that reach namespace {} fell from {} to {}", now.nsid.value_or(0),
                             reaching(*was), reaching(now));
@@ -66,16 +74,12 @@ void check_trends(const DriveReport& before, const DriveReport& after, Findings&
         const Health& was = *before.health;
         const Health& now = *after.health;
         check_spare(was, now, "the drive", findings);
-        if (has_health_key(before, "warning_temperature_minutes")) {
-            check_heat(was.warning_temperature_minutes, now.warning_temperature_minutes, "warning", findings);
-        }
-        if (has_health_key(before, "critical_temperature_minutes")) {
-            check_heat(was.critical_temperature_minutes, now.critical_temperature_minutes, "critical", findings);
-        }
+        check_heat(was, now, &Health::warning_temperature_minutes, "warning", findings);
+        check_heat(was, now, &Health::critical_temperature_minutes, "critical", findings);
     }
     for (const EnduranceGroup& group : items_of(after.endurance_groups)) {
         if (const EnduranceGroup* const was = earlier_group(&before, group)) {
-            check_spare(*was, group, fmt::format("endurance group {}", group.id.value_or(0)), findings);
+            check_spare(*was, group, fmt::format("endurance group {}", shown(group.id)), findings);
         }
     }
     const std::size_t said = findings.found.size();

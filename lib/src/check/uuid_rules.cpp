@@ -6,20 +6,29 @@ std::vector<Finding> compare_uuid_lists(const std::string& device, const std::ve
                                         const std::vector<UuidEntry>& after) {
     Findings findings{device};
     for (std::size_t i = 0; i < after.size(); ++i) {
-        const UuidEntry& now = after[i];
-        const std::string uuid = to_string(now.uuid);
-        if (i >= before.size()) {
-            findings.add_if(now.valid, "uuid_added", "UUID index {} is new: {}", now.index, uuid);
+        const std::optional<Uuid> now = known(after[i], &UuidEntry::uuid);
+        const std::optional<bool> valid = known(after[i], &UuidEntry::valid);
+        const std::string index = shown(known(after[i], &UuidEntry::index));
+        if (!now || !valid) {
             continue;
         }
-        const UuidEntry& was = before[i];
-        findings.add_if(was.valid && !now.valid, "uuid_withdrawn", "UUID index {} held {}, and is now invalid",
-                        now.index, to_string(was.uuid));
-        findings.add_if(was.valid && now.valid && was.uuid != now.uuid, "uuid_replaced",
-                        "UUID index {} held {} and now holds {}, so the index gives other data", now.index,
-                        to_string(was.uuid), uuid);
-        findings.add_if(!was.valid && now.valid, "uuid_revived",
-                        "UUID index {} was invalid and now holds {}, so the index gives other data", now.index, uuid);
+        if (i >= before.size()) {
+            findings.add_if(*valid, "uuid_added", "UUID index {} is new: {}", index, to_string(*now));
+            continue;
+        }
+        const std::optional<Uuid> was = known(before[i], &UuidEntry::uuid);
+        const std::optional<bool> was_valid = known(before[i], &UuidEntry::valid);
+        if (!was || !was_valid) {
+            continue;
+        }
+        findings.add_if(*was_valid && !*valid, "uuid_withdrawn", "UUID index {} held {}, and is now invalid", index,
+                        to_string(*was));
+        findings.add_if(*was_valid && *valid && was != now, "uuid_replaced",
+                        "UUID index {} held {} and now holds {}, so the index gives other data", index, to_string(*was),
+                        to_string(*now));
+        findings.add_if(!*was_valid && *valid, "uuid_revived",
+                        "UUID index {} was invalid and now holds {}, so the index gives other data", index,
+                        to_string(*now));
     }
     findings.add_if(after.size() < before.size(), "uuid_list_shortened", "the UUID list went from {} entries to {}",
                     before.size(), after.size());

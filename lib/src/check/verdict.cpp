@@ -4,6 +4,7 @@
 #include <array>
 
 #include "check/rules.hpp"
+#include "released/absent.hpp"
 
 namespace nvmelens {
 namespace {
@@ -49,14 +50,15 @@ bool is_sanitizing(const Error& error) {
 }
 
 std::vector<Finding> check_report(const DriveReport& report) {
-    return apply_rules(report, {}, nullptr);
+    return apply_rules(*AsEdited(report), {}, nullptr);
 }
 
 Verdict judge(const DriveReport& report, const CheckPolicy& policy, const DriveReport* baseline) {
-    Verdict verdict{apply_rules(report, policy, baseline)};
+    const AsEdited now(report);
+    Verdict verdict{apply_rules(*now, policy, baseline != nullptr ? &*AsEdited(*baseline) : nullptr)};
     apply_ignore_rules(verdict.findings, policy);
     sort_by_severity(verdict.findings);
-    note_coverage(report, policy, verdict);
+    note_coverage(*now, policy, verdict);
     return verdict;
 }
 
@@ -65,15 +67,16 @@ std::string_view to_string(Standing standing) {
     return names.at(static_cast<std::size_t>(standing));
 }
 
+bool leaves_health_unknown(const NotExamined& gap) {
+    return gap.failed || gap.subject == "health" || gap.subject == "critical_warnings" ||
+           gap.subject == "percent_used" || gap.subject == "media_errors";
+}
+
 Standing standing_of(const Verdict& verdict) {
     if (const Severity worst = worst_severity(verdict.findings); worst != Severity::info) {
         return worst == Severity::critical ? Standing::critical : Standing::warning;
     }
-    const bool in_doubt = std::ranges::any_of(verdict.not_examined, [](const NotExamined& gap) {
-        return gap.failed || gap.subject == "health" || gap.subject == "critical_warnings" ||
-               gap.subject == "percent_used" || gap.subject == "media_errors";
-    });
-    return in_doubt ? Standing::unknown : Standing::ok;
+    return std::ranges::any_of(verdict.not_examined, leaves_health_unknown) ? Standing::unknown : Standing::ok;
 }
 
 bool raises_alarm(const std::vector<Finding>& findings) {

@@ -4,14 +4,15 @@
 
 #include "compare/parts.hpp"
 #include "nvmelens/unclaimed.hpp"
+#include "released/absent.hpp"
 
 namespace nvmelens {
 namespace {
 
 Finding about_drive(std::string_view id, const DriveReport& drive, std::string_view fact) {
-    const auto shown = [](const std::string& text) { return text.empty() ? "-" : text; };
-    Finding finding = make_finding(id, drive.node.device,
-                                   fmt::format("{}, serial {}, {}", shown(drive.model()), shown(drive.serial()), fact));
+    const auto or_dash = [](const std::string& text) { return text.empty() ? "-" : text; };
+    Finding finding = make_finding(
+        id, drive.node.device, fmt::format("{}, serial {}, {}", or_dash(drive.model()), or_dash(drive.serial()), fact));
     name_drive({&finding, 1}, drive);
     return finding;
 }
@@ -87,9 +88,11 @@ SnapshotChanges compare_snapshots(const Snapshot& before, const Snapshot& after)
         changes.findings.push_back(drive_gone(*drive));
     }
     for (std::size_t i = 0; i < after.drives.size(); ++i) {
-        const DriveReport& now = after.drives[i];
+        const AsEdited edited(after.drives[i]);
+        const DriveReport& now = *edited;
         Findings findings{now.node.device};
-        if (const DriveReport* const was = pairs.earlier[i]) {
+        if (pairs.earlier[i] != nullptr) {
+            const AsEdited was(*pairs.earlier[i]);
             add_configuration_changes(*was, now, findings);
             add_counter_changes(*was, now, findings);
             check_trends(*was, now, findings);

@@ -28,23 +28,23 @@ struct Counters {
     Count percent_used;
 };
 
-Counters counters_of(const EnduranceGroup& group) {
-    return {group.critical_warnings, group.media_errors, {}, count_of(group.host_written_bytes), group.percent_used};
+template <class Log>
+Counters counters_in(const Log& log) {
+    return {known(log, &Log::critical_warnings),
+            known(log, &Log::media_errors),
+            {},
+            count_of(log.host_written_bytes),
+            known(log, &Log::percent_used)};
 }
 
 Counters counters_of(const DriveReport& report) {
     if (!report.health) {
-        const Wear wear = report.wear.value_or(Wear());
-        return {.host_written_bytes = count_of(wear.host_written_bytes),
-                .percent_used = report.wear && !report.lacks("wear.percent_used") ? Count(wear.percent_used) : Count()};
+        return {.host_written_bytes = count_of(known(report.wear, &Wear::host_written_bytes)),
+                .percent_used = known(report.wear, &Wear::percent_used)};
     }
-    const Health& health = *report.health;
-    const auto held = [&](std::string_view key, auto value) {
-        return has_health_key(report, key) ? std::optional(std::move(value)) : std::nullopt;
-    };
-    return {held("critical_warnings", health.critical_warnings), held("media_errors", health.media_errors),
-            count_of(held("power_on_hours", health.power_on_hours)), count_of(health.host_written_bytes),
-            held("percent_used", std::int64_t{health.percent_used})};
+    Counters counters = counters_in(*report.health);
+    counters.power_on_hours = count_of(known(report.health, &Health::power_on_hours));
+    return counters;
 }
 
 void compare_log(const Counters& was, const Counters& now, const std::string& subject, Findings& findings) {
@@ -53,7 +53,7 @@ void compare_log(const Counters& was, const Counters& now, const std::string& su
         std::erase_if(raised, [&](const std::string& name) { return std::ranges::count(*was.warnings, name) > 0; });
         findings.add_if(!raised.empty(), "health_worsened", "{} now warns of: {}", subject, join(raised));
     }
-    if (was.media_errors && now.media_errors && has_grown(*was.media_errors, *now.media_errors)) {
+    if (was.media_errors && now.media_errors > was.media_errors) {
         const Count errors = growth(count_of(was.media_errors), count_of(now.media_errors));
         findings.add("health_worsened", Severity::warning,
                      fmt::format("{} has {}new media error{}", subject, errors ? fmt::format("{} ", *errors) : "",
@@ -136,7 +136,7 @@ void add_counter_changes(const DriveReport& before, const DriveReport& after, Fi
     }
     for (const EnduranceGroup& group : items_of(after.endurance_groups)) {
         if (const EnduranceGroup* const was = earlier_group(&before, group)) {
-            compare_log(counters_of(*was), counters_of(group), fmt::format("endurance group {}", group.id.value_or(0)),
+            compare_log(counters_in(*was), counters_in(group), fmt::format("endurance group {}", shown(group.id)),
                         findings);
         }
     }

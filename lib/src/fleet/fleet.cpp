@@ -6,6 +6,8 @@
 #include <unordered_set>
 #include <utility>
 
+#include "released/absent.hpp"
+
 namespace nvmelens {
 namespace {
 
@@ -18,11 +20,11 @@ FleetDrive summary_of(const DriveReport& report, Verdict& verdict) {
                      .source_file = report.source_file.value_or(""),
                      .standing = standing_of(verdict),
                      .error = report.errors.empty() ? "" : report.errors.front().error.what()};
-    if (report.health && life_reported(*report.health) && !report.lacks("health.percent_used")) {
+    if (report.health && known_life_reported(*report.health) == true) {
         // Derived anew, since an older inventory's `wear` has figures that are no longer given, or it has none.
         Notes unused;
         const Wear wear = derive_wear(*report.health, {.firmware = drive.firmware}, unused);
-        drive.percent_used = wear.percent_used;
+        drive.percent_used = known(wear, &Wear::percent_used);
         drive.remaining_hours = wear.remaining_hours ? wear.remaining_hours->to_int64() : std::nullopt;
     }
     if (report.health) {
@@ -111,7 +113,7 @@ void FleetSurvey::add(const DriveReport& report) {
             subjects.push_back(gap.subject);
         }
     }
-    entries_.push_back({summary_of(report, verdict), &*gaps_.insert(std::move(subjects)).first});
+    entries_.push_back({summary_of(*AsEdited(report), verdict), &*gaps_.insert(std::move(subjects)).first});
     stamps_.push_back(stamp_of(report));
 }
 

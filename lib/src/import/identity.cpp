@@ -8,6 +8,7 @@
 
 #include "import/lines.hpp"
 #include "nvmelens/findings.hpp"
+#include "released/absent.hpp"
 
 namespace nvmelens {
 namespace {
@@ -99,20 +100,21 @@ std::string controller_name(std::string_view device) {
 }
 
 ReportStamp stamp_of(const DriveReport& report) {
+    const AsEdited edited(report);
     ReportStamp stamp{.node = controller_name(report.node.device),
                       .collected_at = report.collected_at,
                       .host_known = !report.host.empty()};
     if (has_real_serial(report.serial(), report.model())) {
         stamp.drive = report.host + '\0' + report.model() + '\0' + report.serial();
     }
-    if (const std::optional<Health>& health = report.health) {
-        if (!report.lacks("health.power_on_hours")) {
-            stamp.power_on_hours = health->power_on_hours.to_double();
+    if (const std::optional<Health>& health = (*edited).health) {
+        if (const std::optional<Amount> hours = known(health, &Health::power_on_hours)) {
+            stamp.power_on_hours = hours->to_double();
         }
-        stamp.percent_used = health->percent_used;
-        stamp.tells_health = !report.lacks("health.critical_warnings") && !report.lacks("health.percent_used") &&
-                             !report.lacks("health.media_errors");
-        stamp.troubled = !health->critical_warnings.empty() || health->media_errors.to_double() > 0;
+        stamp.percent_used = known(health, &Health::percent_used).value_or(0);
+        stamp.tells_health = is_known(health, &Health::critical_warnings) && is_known(health, &Health::percent_used) &&
+                             is_known(health, &Health::media_errors);
+        stamp.troubled = !health->critical_warnings.empty() || known(health, &Health::media_errors) > Amount();
     } else {
         stamp.troubled =
             !report.errors.empty() || std::ranges::count(report.warnings, "health_not_read", &Warning::id) > 0;

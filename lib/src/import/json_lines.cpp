@@ -18,7 +18,7 @@ bool is_opening(char c) {
     return c == '{' || c == '[';
 }
 
-/// One is left behind by whoever deletes the last lines of a list.
+/// Accepts a trailing comma: deleting a list's last lines by hand leaves one.
 void drop_last_comma(std::string& document) {
     if (const std::size_t last = document.find_last_not_of(' '); last != std::string::npos && document[last] == ',') {
         document.erase(last);

@@ -9,6 +9,14 @@ namespace {
 
 constexpr std::size_t npos = std::string_view::npos;
 
+/// A label's character as its name has it, or 0 if it is left out.
+char in_name(char c) {
+    if (c >= 'A' && c <= 'Z') {
+        return static_cast<char>(c - 'A' + 'a');
+    }
+    return (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') ? c : '\0';
+}
+
 /// The length of the terminal's escape sequence at the start of `text`.
 std::size_t escape_length(std::string_view text) {
     std::size_t last = 0;
@@ -70,13 +78,21 @@ std::vector<std::string_view> words_of(std::string_view text, std::string_view s
 std::string name_of(std::string_view label) {
     std::string name;
     for (const char c : label) {
-        if (c >= 'A' && c <= 'Z') {
-            name += static_cast<char>(c - 'A' + 'a');
-        } else if ((c >= 'a' && c <= 'z') || (c >= '0' && c <= '9')) {
-            name += c;
+        if (const char letter = in_name(c); letter != 0) {
+            name += letter;
         }
     }
     return name;
+}
+
+bool has_name(std::string_view label, std::string_view name) {
+    for (const char c : label) {
+        if (const char letter = in_name(c); letter != 0 && !name.starts_with(letter)) {
+            return false;
+        }
+        name.remove_prefix(in_name(c) != 0 ? 1 : 0);
+    }
+    return name.empty();
 }
 
 std::optional<Labelled> labelled(std::string_view line) {

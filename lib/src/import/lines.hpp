@@ -36,6 +36,9 @@ std::vector<std::string_view> words_of(std::string_view text, std::string_view s
 /// The letters and digits of `label`, in lower case: "Data Units Read" and "data_units_read" are one name.
 std::string name_of(std::string_view label);
 
+/// Whether name_of() `label` is `name`.
+bool has_name(std::string_view label, std::string_view name);
+
 /// A line of the form "label : value".
 struct Labelled {
     std::string_view label;

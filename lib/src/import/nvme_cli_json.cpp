@@ -8,27 +8,27 @@
 namespace nvmelens::imported {
 namespace {
 
-bool has_any(const JsonNode& object, std::initializer_list<std::string_view> names) {
+bool has_any(const ToolJson& object, std::initializer_list<std::string_view> names) {
     return std::ranges::any_of(names, [&](std::string_view name) { return object[name].count().has_value(); });
 }
 
-void read_identity(const JsonNode& object, Draft& draft) {
-    for (const JsonNode& member : object.children) {
-        if (std::string Draft::* const text = identity_named(member.name)) {
-            draft.*text = unpadded(member.text);
+void read_identity(const ToolJson& object, Draft& draft) {
+    for (const ToolJson& member : object.children()) {
+        if (std::string Draft::* const text = identity_named(member.name())) {
+            draft.*text = unpadded(member.text());
         }
     }
 }
 
-std::optional<std::uint64_t> microwatts(const JsonNode& power, std::optional<uint128> scale) {
+std::optional<std::uint64_t> microwatts(const ToolJson& power, std::optional<uint128> scale) {
     const std::uint64_t per_count = scale == 1 ? 100 : scale == 2 ? 10'000 : 0;
     return reported(static_cast<std::uint16_t>(power.count().value_or(0)) * per_count);
 }
 
-void read_controller(const JsonNode& object, Draft& draft) {
+void read_controller(const ToolJson& object, Draft& draft) {
     read_identity(object, draft);
     store_members(object, draft.controller, draft);
-    for (const JsonNode& state : object["psds"].children) {
+    for (const ToolJson& state : object["psds"].children()) {
         // Earlier versions have the byte of flags, and later ones its two bits.
         const uint128 flags = state["flags"].count().value_or(0);
         const bool fine = state["maxpowerscale"].count().value_or(flags & 1U) != 0;
@@ -44,10 +44,10 @@ void read_controller(const JsonNode& object, Draft& draft) {
     }
 }
 
-void read_namespace(const JsonNode& object, Draft& draft) {
+void read_namespace(const ToolJson& object, Draft& draft) {
     NamespaceDraft& space = draft.namespaces.emplace_back();
     store_members(object, space.page, draft);
-    for (const JsonNode& row : object["lbafs"].children) {
+    for (const ToolJson& row : object["lbafs"].children()) {
         const bool terse = row["datasize"].null();
         const std::optional<uint128> exponent =
             terse ? row["ds"].count() : pasted::exponent_of(row["datasize"].count());
@@ -62,24 +62,24 @@ void read_namespace(const JsonNode& object, Draft& draft) {
     }
 }
 
-void read_errors(const JsonNode& entries, Draft& draft) {
+void read_errors(const ToolJson& entries, Draft& draft) {
     draft.error_log.emplace();
-    for (const JsonNode& entry : entries.children) {
+    for (const ToolJson& entry : entries.children()) {
         store_members(entry, draft.error_log->emplace_back(error_entry_layout()), draft);
     }
 }
 
-void read_self_tests(const JsonNode& object, Draft& draft) {
+void read_self_tests(const ToolJson& object, Draft& draft) {
     SelfTestDraft& log = draft.self_tests.emplace();
     log.running_code = object["currentdeviceselftestoperation"].count().value_or(0);
     log.percent_complete = object["currentdeviceselftestcompletion"].count().value_or(0);
-    for (const JsonNode& result : object["listofvalidreports"].children) {
+    for (const ToolJson& result : object["listofvalidreports"].children()) {
         store_members(result, log.results.emplace_back(self_test_layout()), draft);
     }
-    log.listed = !object.cut || !log.results.empty();
+    log.listed = !object.cut() || !log.results.empty();
 }
 
-void add_listed_namespace(const JsonNode& entry, std::optional<uint128> nsid, std::string device, Draft& draft) {
+void add_listed_namespace(const ToolJson& entry, std::optional<uint128> nsid, std::string device, Draft& draft) {
     draft.namespaces.push_back({.nsid = nsid,
                                 .device = std::move(device),
                                 .block_bytes = entry["sectorsize"].count(),
@@ -88,26 +88,26 @@ void add_listed_namespace(const JsonNode& entry, std::optional<uint128> nsid, st
 }
 
 /// A subsystem of `nvme list -v`, whose namespaces stand beside its controllers or, without multipath, under them.
-void read_subsystem(const JsonNode& subsystem, Draft& draft) {
-    const JsonNode& controller = subsystem["controllers"].children.front();
+void read_subsystem(const ToolJson& subsystem, Draft& draft) {
+    const ToolJson controller = subsystem["controllers"].children().front();
     read_identity(controller, draft);
     draft.listed = true;
-    draft.node = "/dev/" + controller["controller"].text;
-    draft.subsystem_nqn = subsystem["subsystemnqn"].text;
-    for (const JsonNode* const owner : {&subsystem, &controller}) {
-        for (const JsonNode& entry : (*owner)["namespaces"].children) {
-            add_listed_namespace(entry, entry["nsid"].count(), "/dev/" + entry["namespace"].text, draft);
+    draft.node = "/dev/" + controller["controller"].text();
+    draft.subsystem_nqn = subsystem["subsystemnqn"].text();
+    for (const ToolJson* const owner : {&subsystem, &controller}) {
+        for (const ToolJson& entry : (*owner)["namespaces"].children()) {
+            add_listed_namespace(entry, entry["nsid"].count(), "/dev/" + entry["namespace"].text(), draft);
         }
     }
 }
 
-bool is_error_log(const JsonNode& entries) {
-    return std::ranges::any_of(entries.children, [](const JsonNode& entry) {
+bool is_error_log(const ToolJson& entries) {
+    return std::ranges::any_of(entries.children(), [](const ToolJson& entry) {
         return has_any(entry, {"errorcount"}) && has_any(entry, {"sqid", "statusfield"});
     });
 }
 
-bool is_smart_log(const JsonNode& object) {
+bool is_smart_log(const ToolJson& object) {
     const bool of_a_group = has_any(object, {"avlspare", "enduranceestimate"});
     return !of_a_group && (has_any(object, {"availspare", "sparethresh"}) ||
                            (has_any(object, {"criticalwarning", "dataunitswritten"}) &&
@@ -116,7 +116,7 @@ bool is_smart_log(const JsonNode& object) {
 
 }  // namespace
 
-bool read_nvme_cli_json(const JsonNode& object, Parts& parts) {
+bool read_nvme_cli_json(const ToolJson& object, Parts& parts) {
     if (is_smart_log(object)) {
         Draft& draft = parts.begin();
         // Scripts that pick the log out of smartctl's JSON leave its keys, and its degrees Celsius.
@@ -141,9 +141,9 @@ bool read_nvme_cli_json(const JsonNode& object, Parts& parts) {
         Draft& draft = parts.begin();
         read_identity(object, draft);
         draft.listed = true;
-        draft.node = object["devicepath"].text;
+        draft.node = object["devicepath"].text();
         add_listed_namespace(object, object["namespace"].count(), draft.node, draft);
-    } else if (const std::vector<JsonNode>& controllers = object["controllers"].children;
+    } else if (const std::vector<ToolJson> controllers = object["controllers"].children();
                !controllers.empty() && !controllers.front()["modelnumber"].null()) {
         read_subsystem(object, parts.begin());
     } else {

@@ -56,16 +56,14 @@ Bytes PartialPage::bytes() const {
     return page;
 }
 
-std::vector<std::string> PartialPage::unknown_paths(std::string_view prefix) const {
-    std::vector<std::string> paths;
+Unknown PartialPage::unknown() const {
+    Unknown members;
     for (const PageField& field : layout_->fields) {
-        if (std::ranges::find(values_, &field, &Entry::field) == values_.end()) {
-            for (const std::string_view path : pasted::words_of(field.paths)) {
-                paths.push_back(std::string(prefix).append(path));
-            }
+        if (field.member && std::ranges::find(values_, &field, &Entry::field) == values_.end()) {
+            members.insert(*field.member);
         }
     }
-    return paths;
+    return members;
 }
 
 }  // namespace nvmelens::imported

@@ -10,6 +10,7 @@
 
 #include "nvmelens/amount.hpp"
 #include "nvmelens/bytes.hpp"
+#include "nvmelens/unknown.hpp"
 
 // Another tool's output is put back into the pages that it came from, so that the decoders of live drives read it.
 
@@ -27,7 +28,7 @@ struct PageField {
     std::string_view names;  ///< name_of() each label and key that the tools have for it, between spaces
     std::uint16_t offset;
     std::uint8_t length;
-    std::string_view paths;  ///< our JSON keys that are unknown without it, between spaces
+    std::optional<MemberId> member{};  ///< of the decoded page, that is unknown without it
     Notation notation = Notation::count;
 
     /// The field's value in `text`.
@@ -64,8 +65,8 @@ public:
     /// The page, with zeros for what is unknown.
     [[nodiscard]] Bytes bytes() const;
 
-    /// The JSON paths that rest on a field that is unknown, each after `prefix`.
-    [[nodiscard]] std::vector<std::string> unknown_paths(std::string_view prefix) const;
+    /// The members of the decoded page that rest on a field that the file did not give.
+    [[nodiscard]] Unknown unknown() const;
 
 private:
     struct Entry {

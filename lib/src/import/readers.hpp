@@ -3,7 +3,7 @@
 #include <cstdint>
 
 #include "import/draft.hpp"
-#include "import/json_tree.hpp"
+#include "import/tool_json.hpp"
 
 // A reader for each tool's text, fed line by line, and one for each tool's JSON.
 
@@ -82,11 +82,11 @@ private:
 };
 
 /// Each adds what `object` holds if it is that tool's, and says whether it was.
-bool read_smartctl_json(const JsonNode& object, Parts& parts);
-bool read_nvme_cli_json(const JsonNode& object, Parts& parts);
+bool read_smartctl_json(const ToolJson& object, Parts& parts);
+bool read_nvme_cli_json(const ToolJson& object, Parts& parts);
 
 /// Stores each member of `object` that is a field of the page, and warns of those that cannot be read.
-void store_members(const JsonNode& object, PartialPage& page, Draft& draft, int temperature_offset = 0);
+void store_members(const ToolJson& object, PartialPage& page, Draft& draft, int temperature_offset = 0);
 
 /// The codes of a self-test for smartctl's words, such as "Extended" and "Completed without error".
 std::optional<uint128> self_test_kind_code(std::string_view words);

@@ -12,18 +12,18 @@ namespace {
 
 constexpr int zero_celsius = 273;
 
-std::optional<uint128> kelvin_of(const JsonNode& figure, int offset) {
-    const std::optional<uint128> with_unit = pasted::kelvin_in(figure.text);
-    return with_unit ? with_unit : pasted::kelvin_in(figure.text + (offset == 0 ? " K" : " C"));
+std::optional<uint128> kelvin_of(const ToolJson& figure, int offset) {
+    const std::optional<uint128> with_unit = pasted::kelvin_in(figure.text());
+    return with_unit ? with_unit : pasted::kelvin_in(figure.text() + (offset == 0 ? " K" : " C"));
 }
 
-std::optional<std::uint64_t> microwatts_of(const JsonNode& power) {
+std::optional<std::uint64_t> microwatts_of(const ToolJson& power) {
     const uint128 per_watt = power["unitsperwatt"].count().value_or(0);
     const auto units = static_cast<std::uint16_t>(power.count().value_or(0));
     return per_watt == 0 ? std::nullopt : reported(static_cast<std::uint64_t>(units * uint128{1'000'000} / per_watt));
 }
 
-void read_controller(const JsonNode& report, Draft& draft) {
+void read_controller(const ToolJson& report, Draft& draft) {
     PartialPage& page = draft.controller;
     page.set("vid", report["nvmepcivendor"]["id"].count());
     page.set("ssvid", report["nvmepcivendor"]["subsystemid"].count());
@@ -40,7 +40,7 @@ void read_controller(const JsonNode& report, Draft& draft) {
     page.set("mdts", pasted::exponent_of(report["nvmemaximumdatatransferpages"].count()));
     page.set("wctemp", kelvin_of(report["nvmecompositetemperaturethreshold"]["warning"], zero_celsius));
     page.set("cctemp", kelvin_of(report["nvmecompositetemperaturethreshold"]["critical"], zero_celsius));
-    for (const JsonNode& state : report["nvmepowerstates"].children) {
+    for (const ToolJson& state : report["nvmepowerstates"].children()) {
         draft.power_states.push_back({
             .index = static_cast<unsigned>(draft.power_states.size()),
             .operational = state["nonoperationalstate"].count() == 0,
@@ -53,7 +53,7 @@ void read_controller(const JsonNode& report, Draft& draft) {
     }
 }
 
-void read_namespace(const JsonNode& entry, NamespaceDraft& space) {
+void read_namespace(const ToolJson& entry, NamespaceDraft& space) {
     space.block_bytes = entry["formattedlbasize"].count();
     space.size_bytes = entry["size"]["bytes"].count();
     space.capacity_bytes = entry["capacity"]["bytes"].count();
@@ -62,7 +62,7 @@ void read_namespace(const JsonNode& entry, NamespaceDraft& space) {
     if (const auto oui = entry["eui64"]["oui"].count(), rest = entry["eui64"]["extid"].count(); oui && rest) {
         space.page.set("eui64", __builtin_bswap64(static_cast<std::uint64_t>(*oui << 40U | *rest)));
     }
-    for (const JsonNode& row : entry["lbaformats"].children) {
+    for (const ToolJson& row : entry["lbaformats"].children()) {
         LbaFormat format = lba_format(pasted::exponent_of(row["databytes"].count()).value_or(0),
                                       row["metadatabytes"].count().value_or(0),
                                       row["relativeperformance"].count().value_or(0), row["formatted"].count() == 1);
@@ -71,12 +71,12 @@ void read_namespace(const JsonNode& entry, NamespaceDraft& space) {
     }
 }
 
-void read_health(const JsonNode& report, Draft& draft) {
-    const JsonNode& log = report["nvmesmarthealthinformationlog"];
+void read_health(const ToolJson& report, Draft& draft) {
+    const ToolJson log = report["nvmesmarthealthinformationlog"];
     store_members(log, draft.smart, draft, zero_celsius);
     // A sensor that the drive lacks is a null, which keeps the later ones in their places.
     unsigned index = 0;
-    for (const JsonNode& sensor : log["temperaturesensors"].children) {
+    for (const ToolJson& sensor : log["temperaturesensors"].children()) {
         draft.smart.set(fmt::format("temperaturesensor{}", ++index), kelvin_of(sensor, zero_celsius));
     }
     if (const std::optional<uint128> passed = report["smartstatus"]["passed"].count()) {
@@ -86,70 +86,70 @@ void read_health(const JsonNode& report, Draft& draft) {
 }
 
 /// Without entries there is no table, so a log that is cut short before its table would pass for an empty one.
-bool lists_entries(const JsonNode& log) {
-    return !log.null() && (!log.cut || !log["table"].children.empty());
+bool lists_entries(const ToolJson& log) {
+    return !log.null() && (!log.cut() || !log["table"].children().empty());
 }
 
-void read_errors(const JsonNode& log, Draft& draft) {
+void read_errors(const ToolJson& log, Draft& draft) {
     draft.error_log.emplace();
-    for (const JsonNode& row : log["table"].children) {
+    for (const ToolJson& row : log["table"].children()) {
         PartialPage& entry = draft.error_log->emplace_back(error_entry_layout());
         store_members(row, entry, draft);
         entry.set("phasetag", 0);  // its status never has the phase bit
     }
 }
 
-void read_self_tests(const JsonNode& log, Draft& draft) {
+void read_self_tests(const ToolJson& log, Draft& draft) {
     SelfTestDraft& tests = draft.self_tests.emplace();
     tests.running_code = log["currentselftestoperation"].count().value_or(0);
     tests.percent_complete = log["currentselftestcompletionpercent"].count().value_or(0);
     tests.listed = true;
-    for (const JsonNode& row : log["table"].children) {
+    for (const ToolJson& row : log["table"].children()) {
         if (row.null()) {
             continue;
         }
         PartialPage& result = tests.results.emplace_back(self_test_layout());
-        result.set("selftestcode", self_test_kind_code(row["selftestcode"]["string"].text));
-        result.set("selftestresult", self_test_outcome_code(row["selftestresult"]["string"].text));
-        for (const JsonNode& member : row.children) {
-            result.set(member.name, member.count());
+        result.set("selftestcode", self_test_kind_code(row["selftestcode"]["string"].text()));
+        result.set("selftestresult", self_test_outcome_code(row["selftestresult"]["string"].text()));
+        for (const ToolJson& member : row.children()) {
+            result.set(member.name(), member.count());
         }
     }
 }
 
 /// Why a report that holds nothing of an NVMe drive does not.
-std::string why_empty(const JsonNode& report) {
-    const std::string& protocol = report["device"]["protocol"].text;
+std::string why_empty(const ToolJson& report) {
+    const std::string protocol = report["device"]["protocol"].text();
     if (protocol == "ATA" || protocol == "SCSI") {
-        return not_nvme(protocol, report["scsivendor"].null() ? report["vendor"].text : report["scsivendor"].text);
+        return not_nvme(protocol, report["scsivendor"].null() ? report["vendor"].text() : report["scsivendor"].text());
     }
-    const std::vector<JsonNode>& messages = report["smartctl"]["messages"].children;
+    const std::vector<ToolJson> messages = report["smartctl"]["messages"].children();
     return messages.empty()
                ? "it is smartctl's output, but holds no report of an NVMe drive; use `smartctl -a -j`"
-               : fmt::format("smartctl could not read the drive ({})", messages[0]["string"].text.substr(0, 100));
+               : fmt::format("smartctl could not read the drive ({})", messages[0]["string"].text().substr(0, 100));
 }
 
 }  // namespace
 
-void store_members(const JsonNode& object, PartialPage& page, Draft& draft, int temperature_offset) {
-    for (const JsonNode& member : object.children) {
-        const PageField* const field = page.layout().find(member.name);
+void store_members(const ToolJson& object, PartialPage& page, Draft& draft, int temperature_offset) {
+    for (const ToolJson& member : object.children()) {
+        const PageField* const field = page.layout().find(member.name());
         if (field == nullptr || member.null()) {
             continue;
         }
         const std::optional<uint128> value = field->notation == Notation::temperature
                                                  ? kelvin_of(member, temperature_offset)
-                                             : field->notation == Notation::id ? field->read(member.text)
+                                             : field->notation == Notation::id ? field->read(member.text())
                                                                                : member.count();
         // Some versions write a field of all ones, which says nothing, as -1.
-        if (!page.set(member.name, value) && field->notation != Notation::id && member.text != "-1") {
-            draft.warn_unreadable(fmt::format("the key for {}", member.name));
+        if (!page.set(member.name(), value) && field->notation != Notation::id && member.text() != "-1") {
+            draft.warn_unreadable(fmt::format("the key for {}", member.name()));
         }
     }
 }
 
-bool read_smartctl_json(const JsonNode& object, Parts& parts) {
-    const bool nvme = object["device"]["protocol"].text == "NVMe" || !object["nvmepcivendor"].null() ||
+bool read_smartctl_json(const ToolJson& object, Parts& parts) {
+    const bool nvme = object["device"]["protocol"].text() == "NVMe" || !object["nvmepcivendor"].null() ||
                       !object["nvmesmarthealthinformationlog"].null() || !object["nvmeselftestlog"].null() ||
                       !object["nvmeerrorinformationlog"].null();
     if (!nvme && object["smartctl"]["version"].null()) {
@@ -157,29 +157,29 @@ bool read_smartctl_json(const JsonNode& object, Parts& parts) {
     }
     Draft& draft = parts.begin();
     if (nvme) {
-        draft.node = object["device"]["name"].text;
-        draft.model = unpadded(object["modelname"].text);
-        draft.serial = unpadded(object["serialnumber"].text);
-        draft.firmware = unpadded(object["firmwareversion"].text);
+        draft.node = object["device"]["name"].text();
+        draft.model = unpadded(object["modelname"].text());
+        draft.serial = unpadded(object["serialnumber"].text());
+        draft.firmware = unpadded(object["firmwareversion"].text());
         draft.collected_at =
             pasted::utc_text(static_cast<std::int64_t>(object["localtime"]["timet"].count().value_or(0)));
-        for (const JsonNode& message : object["smartctl"]["messages"].children) {
-            if (const std::string& text = message["string"].text; text.starts_with("Read NVMe SMART/Health")) {
+        for (const ToolJson& message : object["smartctl"]["messages"].children()) {
+            if (const std::string text = message["string"].text(); text.starts_with("Read NVMe SMART/Health")) {
                 draft.warnings.push_back({"health_not_read", fmt::format("smartctl could not read the SMART log ({})",
                                                                          text.substr(0, 100))});
             }
         }
         read_controller(object, draft);
         read_health(object, draft);
-        for (const JsonNode& entry : object["nvmenamespaces"].children) {
+        for (const ToolJson& entry : object["nvmenamespaces"].children()) {
             if (const std::optional<uint128> nsid = entry["id"].count()) {
                 read_namespace(entry, draft.namespace_with(*nsid));
             }
         }
-        if (const JsonNode& log = object["nvmeerrorinformationlog"]; lists_entries(log)) {
+        if (const ToolJson log = object["nvmeerrorinformationlog"]; lists_entries(log)) {
             read_errors(log, draft);
         }
-        if (const JsonNode& log = object["nvmeselftestlog"]; lists_entries(log)) {
+        if (const ToolJson log = object["nvmeselftestlog"]; lists_entries(log)) {
             read_self_tests(log, draft);
         }
     }

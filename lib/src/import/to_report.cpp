@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <bit>
@@ -12,12 +11,6 @@
 namespace nvmelens::imported {
 namespace {
 
-void note_unknown(DriveReport& report, const PartialPage& page, std::string_view prefix) {
-    for (std::string& path : page.unknown_paths(prefix)) {
-        report.absent.insert(std::move(path));
-    }
-}
-
 bool has_all(const PartialPage& page, std::initializer_list<std::string_view> names) {
     return std::ranges::all_of(names, [&](std::string_view name) { return page.has(name); });
 }
@@ -28,15 +21,15 @@ void add_controller(const Draft& draft, DriveReport& report) {
         return;
     }
     Controller& controller = report.controller.emplace(decode_controller(page.bytes()));
-    note_unknown(report, page, "controller.");
-    report.absent.emplace("controller.vendor_specific_hex");
+    controller.unknown = page.unknown();
+    controller.unknown.insert(&Controller::vendor_specific);
     controller.serial = draft.serial;
     controller.model = draft.model;
     controller.firmware = draft.firmware;
     controller.subsystem_nqn = draft.subsystem_nqn;
     controller.power_states = draft.power_states;
     if (draft.power_states.empty() || page.get("npss") >= draft.power_states.size()) {
-        report.absent.emplace("controller.power_states");
+        controller.unknown.insert(&Controller::power_states);
     }
     if (!page.has("unvmcap")) {
         controller.unallocated_bytes.reset();
@@ -56,8 +49,8 @@ void add_health(const Draft& draft, DriveReport& report) {
         return;
     }
     Health& health = report.health.emplace(decode_health(page.bytes()));
-    note_unknown(report, page, "health.");
-    report.absent.emplace("health.controllers");
+    health.unknown = page.unknown();
+    health.unknown.insert(&Health::controllers);
     if (by_verdict && draft.passed == false && health.critical_warnings.empty()) {
         health.critical_warnings.emplace_back("unspecified");
     }
@@ -68,13 +61,7 @@ void add_health(const Draft& draft, DriveReport& report) {
         health.spare_threshold_percent.reset();
     }
     if (health.sensors.empty()) {
-        report.absent.emplace("health.sensors");
-    }
-    // A figure that is missing is not one of the zeros that say "no health data".
-    const bool decided =
-        life_reported(health) || has_all(page, {"availablespare", "availablesparethreshold", "poweronhours"});
-    if (!decided || !page.has("percentageused")) {
-        report.absent.emplace("health.life_reported");
+        health.unknown.insert(&Health::sensors);
     }
 }
 
@@ -90,15 +77,7 @@ void add_wear(DriveReport& report) {
         sources.capacity_bytes = reported(report.namespaces->front().size_bytes.value_or(Amount()).to_double());
     }
     Notes unused;
-    Wear& wear = report.wear.emplace(derive_wear(*report.health, sources, unused));
-    for (const std::string key : {"percent_used", "power_on_hours", "life_reported"}) {
-        if (report.lacks("health." + key)) {
-            report.absent.insert("wear." + key);
-        }
-    }
-    if (report.lacks("health.power_on_hours") && wear.percent_used < 100) {
-        wear.remaining_hours.reset();
-    }
+    report.wear = derive_wear(*report.health, sources, unused);
 }
 
 /// Identify Namespace with the formats in their place, for as many as the file gave.
@@ -181,14 +160,13 @@ void add_namespace(const NamespaceDraft& draft, const Draft& drive, DriveReport&
     settle_hints(draft, identity.hints);
 
     std::vector<Namespace>& all = report.namespaces ? *report.namespaces : report.namespaces.emplace();
-    const std::string prefix = fmt::format("namespaces.{}.", all.size());
-    note_unknown(report, draft.page, prefix);
-    report.absent.insert(prefix + "path_states");
+    identity.unknown = draft.page.unknown();
     if (identity.formats.empty()) {
-        report.absent.insert(prefix + "lba_formats");
+        identity.unknown.insert(&NamespaceIdentity::formats);
     }
     Namespace& entry =
         all.emplace_back(Namespace{.block_bytes = identity.block_bytes, .size_bytes = identity.size_bytes});
+    entry.unknown.insert(&Namespace::paths);
     if (draft.nsid && *draft.nsid <= UINT32_MAX) {
         entry.nsid = static_cast<std::uint32_t>(*draft.nsid);
     }
@@ -198,7 +176,7 @@ void add_namespace(const NamespaceDraft& draft, const Draft& drive, DriveReport&
     if (identity.block_bytes && has_all(draft.page, {"nsfeat", "nawun", "nawupf", "nabsn", "nabo", "nabspf"})) {
         entry.alignment = alignment_of(draft, identity, drive, report);
     } else {
-        report.absent.insert(prefix + "alignment");
+        entry.unknown.insert(&Namespace::alignment);
         if (draft.page.has("npwg")) {
             report.warnings.push_back({"hints_not_given",
                                        "the size hints are left out, since the file lacks the block size "
@@ -295,7 +273,7 @@ DriveReport to_report(const Draft& draft) {
     }
     for (const Section section : all_sections()) {
         if (!report.holds(section)) {
-            report.absent.emplace(to_string(section));
+            report.unknown.insert(member_of(section));
         }
     }
     return report;

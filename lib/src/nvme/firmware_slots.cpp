@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "fields/table.hpp"
 #include "nvme/refusal.hpp"
 #include "nvmelens/page.hpp"
 
@@ -38,6 +39,43 @@ FirmwareSlots read_firmware_slots(Drive& drive) {
     }
     return decode_firmware_slots(
         read_mandatory_log(drive, {.id = log_id::firmware_slots, .length = log_bytes}, "firmware slot log"));
+}
+
+template <>
+const Fields<FirmwareSlot>& fields_of() {
+    static const Fields<FirmwareSlot> table{
+        "firmware_slot",
+        {
+            {"slot", &FirmwareSlot::slot, "The slot, 1 to 7"},
+            {"revision", &FirmwareSlot::revision, "The revision of its image"},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<FirmwareSlots>& fields_of() {
+    using F = FirmwareSlots;
+    // Saved JSON has null for `pending` both if no slot is pending and if that is not known.
+    const auto update_pending = two_way(
+        [](const F& log) {
+            return is_known(log, &F::pending) ? IfKnown<bool>{log.pending.has_value()} : IfKnown<bool>{};
+        },
+        [](F& log, IfKnown<bool> pending) {
+            if (pending == false) {
+                log.unknown.erase(&F::pending);
+            }
+        });
+    static const Fields<F> table{
+        "firmware_slots",
+        {
+            {"running", &F::running, "The slot that the running firmware came from", gauge},
+            {"pending", &F::pending, "The slot that the next reset activates, unless it is the running one"},
+            {"update_pending", update_pending, "Whether other firmware waits for a reset", gauge},
+            {"slots", &F::slots, "The slots that hold an image"},
+        },
+    };
+    return table;
 }
 
 }  // namespace nvmelens

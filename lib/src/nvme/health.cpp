@@ -1,5 +1,6 @@
 #include "nvmelens/health.hpp"
 
+#include "fields/table.hpp"
 #include "nvmelens/page.hpp"
 
 namespace nvmelens {
@@ -27,7 +28,15 @@ std::vector<std::string> critical_warning_names(std::uint8_t bits) {
 
 bool life_reported(const Health& health) {
     return health.available_spare_percent.value_or(0) != 0 || health.spare_threshold_percent.value_or(0) != 0 ||
-           health.percent_used != 0 || health.power_on_hours.to_double() != 0;
+           health.percent_used != 0 || health.power_on_hours != Amount();
+}
+
+std::optional<bool> known_life_reported(const Health& health) {
+    const bool zeros_are_real = is_known(health, &Health::available_spare_percent) &&
+                                is_known(health, &Health::spare_threshold_percent) &&
+                                is_known(health, &Health::power_on_hours);
+    const bool decided = is_known(health, &Health::percent_used) && (life_reported(health) || zeros_are_real);
+    return decided ? std::optional(life_reported(health)) : std::nullopt;
 }
 
 Health decode_health(ByteView data) {
@@ -62,6 +71,98 @@ Health decode_health(ByteView data) {
 
 Health read_health(Drive& drive) {
     return decode_health(drive.read_log({.id = log_id::smart, .length = smart_log_bytes}).data);
+}
+
+namespace {
+
+IfKnown<bool> shown_life_reported(const Health& health) {
+    return {known_life_reported(health)};
+}
+
+/// Saved JSON has null for the spare both if the drive gives none and if that is not known. This flag tells which.
+void take_life_reported(Health& health, IfKnown<bool> reported) {
+    for (const auto member : {&Health::available_spare_percent, &Health::spare_threshold_percent}) {
+        if (reported == false) {
+            health.unknown.erase(member);
+        } else if (!reported && !(health.*member)) {
+            health.unknown.insert(member);
+        }
+    }
+}
+
+}  // namespace
+
+template <>
+const Fields<TemperatureSensor>& fields_of() {
+    static const Fields<TemperatureSensor> table{
+        "sensor",
+        {
+            {"index", "SENSOR", &TemperatureSensor::index, Unit::none, "The sensor's number, 1 to 8", label},
+            {"temperature_c", &TemperatureSensor::temperature_c, Unit::celsius, "Reading of one sensor", gauge},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<ControllerHealth>& fields_of() {
+    using H = ControllerHealth;
+    static const Fields<H> table{
+        "controller_health",
+        {
+            {"device", &H::device, "The controller", label},
+            {"critical_warnings", "WARNINGS", &H::critical_warnings, Unit::none, "Critical warnings of one controller",
+             gauge},
+            {"temperature_c", &H::temperature_c, Unit::celsius, "Its composite temperature"},
+            {"media_errors", &H::media_errors, "The media errors that it met"},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<Health>& fields_of() {
+    using H = Health;
+    static const Fields<H> table{
+        "health",
+        {
+            {"critical_warnings", "WARNINGS", &H::critical_warnings, Unit::none, "Critical warnings raised", gauge},
+            {"endurance_group_warnings", &H::endurance_group_warnings, "Critical warnings raised in any group", gauge},
+            {"temperature_c", &H::temperature_c, Unit::celsius, "Composite temperature", gauge},
+            {"percent_used", reported_if(&H::percent_used, life_reported), Unit::life,
+             "Share of rated life consumed; may pass the whole", gauge},
+            {"available_spare_percent", "SPARE", &H::available_spare_percent, Unit::percent, "Spare capacity left",
+             gauge},
+            {"spare_threshold_percent", &H::spare_threshold_percent, Unit::percent, "Spare below which the drive warns",
+             gauge},
+            {"host_read_bytes", &H::host_read_bytes, Unit::bytes, "Read by the host", counter},
+            {"host_written_bytes", &H::host_written_bytes, Unit::bytes, "Written by the host", counter},
+            {"host_read_commands", &H::host_read_commands, "Read commands completed", counter},
+            {"host_write_commands", &H::host_write_commands, "Write commands completed", counter},
+            {"busy_minutes", &H::busy_minutes, Unit::minutes, "Time spent on I/O", counter},
+            {"power_cycles", &H::power_cycles, "Power cycles", counter},
+            {"power_on_hours", &H::power_on_hours, Unit::hours, "Time powered on", counter},
+            {"unsafe_shutdowns", &H::unsafe_shutdowns, "Losses of power without notice", counter},
+            {"media_errors", &H::media_errors, "Data that could not be recovered", counter},
+            {"error_log_entries", &H::error_log_entries, "Mostly rejected commands, so no sign of ill health", counter},
+            {"warning_temperature_minutes", &H::warning_temperature_minutes, Unit::minutes, "Time spent too hot",
+             counter},
+            {"critical_temperature_minutes", &H::critical_temperature_minutes, Unit::minutes,
+             "Time spent critically hot", counter},
+            {"light_throttles", &H::light_throttle_count, "Times that it slowed a little to cool", counter},
+            {"heavy_throttles", &H::heavy_throttle_count, "Times that it slowed much to cool", counter},
+            {"light_throttle_seconds", &H::light_throttle_seconds, Unit::seconds, "Time spent slowed a little",
+             counter},
+            {"heavy_throttle_seconds", &H::heavy_throttle_seconds, Unit::seconds, "Time spent slowed much", counter},
+            {"life_reported", two_way(shown_life_reported, take_life_reported),
+             "If false, the drive gives no health data, and percent_used means nothing"},
+            {"sensors", &H::sensors, "The temperature sensors"},
+            {"controllers", &H::controllers,
+             "Each controller's own values, if there are several; the warnings, temperature, spare, life used and "
+             "media errors above are then the worst of them"},
+        },
+    };
+    return table;
 }
 
 }  // namespace nvmelens

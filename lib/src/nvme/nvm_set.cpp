@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "fields/table.hpp"
 #include "nvme/paging.hpp"
 #include "nvmelens/page.hpp"
 #include "nvmelens/text.hpp"
@@ -77,6 +78,25 @@ NvmSet require_nvm_set(const std::vector<NvmSet>& sets, std::uint16_t id) {
         ids.push_back(set.id);
     }
     throw Error(ErrorKind::usage, fmt::format("there is no NVM Set {}; this drive has {}", id, list_ids(ids)));
+}
+
+template <>
+const Fields<NvmSet>& fields_of() {
+    using S = NvmSet;
+    static const Fields<S> table{
+        "nvm_set",
+        {
+            {"id", "SET", &S::id, Unit::none, "The set's id", label},
+            {"endurance_group", "GROUP", &S::endurance_group, Unit::none, "Its endurance group"},
+            {"random_read_ns", "4K READ", &S::random_read_ns, Unit::ns,
+             "Typical 4 KiB random read in a deterministic window", gauge},
+            {"optimal_write_bytes", &S::optimal_write_bytes, Unit::io_bytes, "Best size of a write to the set", gauge},
+            {"total_bytes", &S::total_bytes, Unit::bytes, "Capacity of the set", gauge},
+            {"unallocated_bytes", &S::unallocated_bytes, Unit::bytes, "Capacity of the set that is in no namespace",
+             gauge},
+        },
+    };
+    return table;
 }
 
 }  // namespace nvmelens

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "fields/table.hpp"
 #include "nvme/paging.hpp"
 #include "nvme/refusal.hpp"
 #include "nvmelens/namespace.hpp"
@@ -201,6 +202,50 @@ std::vector<Performance> read_performance(Drive& drive, const PerformanceQuery& 
     std::erase_if(drive.notes().errors,
                   [](const Error& error) { return error.kind() == ErrorKind::unsupported && error.os_error() == 0; });
     return entries;
+}
+
+template <>
+const Fields<ReadLatency>& fields_of() {
+    static const Fields<ReadLatency> table{
+        "read_latency",
+        {
+            {"code", &ReadLatency::code, Unit::hex, "The latency class, 1 to 23"},
+            {"min_ns", &ReadLatency::min_ns, Unit::ns, "The average 4 KiB random read takes at least this", gauge},
+            {"max_ns", &ReadLatency::max_ns, Unit::ns, "The average 4 KiB random read takes less than this", gauge},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<VendorAttribute>& fields_of() {
+    static const Fields<VendorAttribute> table{
+        "vendor_attribute",
+        {
+            {"index", &VendorAttribute::index, Unit::hex, "Its slot, C1h to FFh"},
+            {"id", &VendorAttribute::id, "Its identifier"},
+            {"data_hex", &VendorAttribute::data, "Its data, when this attribute was asked for"},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<Performance>& fields_of() {
+    using P = Performance;
+    static const Fields<P> table{
+        "performance",
+        {
+            {"nsid", &P::nsid, "The namespace; null where the scope is the whole drive", label},
+            {"select", &P::select, "Which value this is: current, default, saved or capabilities"},
+            {"read_latency", &P::read_latency, "The standard attribute"},
+            {"max_saved", &P::max_saved, "How many vendor attributes can be saved"},
+            {"free_saved", &P::free_saved, "How many more can be saved"},
+            {"attributes", &P::attributes, "The vendor attributes in use"},
+            {"capabilities", &P::capabilities, "What can be done with the feature; only with --sel capabilities"},
+        },
+    };
+    return table;
 }
 
 }  // namespace nvmelens

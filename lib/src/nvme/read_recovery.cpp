@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "fields/table.hpp"
 #include "nvmelens/nvm_set.hpp"
 
 namespace nvmelens {
@@ -57,6 +58,48 @@ ReadRecovery read_recovery_levels(Drive& drive, Select select, SetId only) {
         throw Error(drive.notes().errors.back());
     }
     return recovery;
+}
+
+template <>
+const Fields<FeatureCapabilities>& fields_of() {
+    using C = FeatureCapabilities;
+    static const Fields<C> table{
+        "feature_capabilities",
+        {
+            {"saveable", &C::saveable, "Whether a value can be saved"},
+            {"per_namespace", &C::per_namespace, "Whether each namespace has its own value"},
+            {"changeable", &C::changeable, "Whether the value can be changed"},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<RecoveryLevel>& fields_of() {
+    static const Fields<RecoveryLevel> table{
+        "recovery_level",
+        {
+            {"nvm_set", "SET", &RecoveryLevel::nvm_set, Unit::none, "The NVM Set; null for the whole drive", label},
+            {"level", &RecoveryLevel::level, "Read Recovery Level: 0 tries hardest to recover a read, and 15 least",
+             gauge},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<ReadRecovery>& fields_of() {
+    using R = ReadRecovery;
+    static const Fields<R> table{
+        "read_recovery",
+        {
+            {"supported_levels", &R::supported_levels, "The levels that can be set"},
+            {"select", &R::select, "Which value `levels` holds: current, default, saved or capabilities"},
+            {"levels", &R::levels, "The level of each NVM Set, or of the whole drive"},
+            {"capabilities", &R::capabilities, "What can be done with the feature; only with --sel capabilities"},
+        },
+    };
+    return table;
 }
 
 }  // namespace nvmelens

@@ -27,9 +27,7 @@ void take_worse(Health& health, const Health& other) {
         health.available_spare_percent = other.available_spare_percent;
         health.spare_threshold_percent = other.spare_threshold_percent;
     }
-    if (other.media_errors.to_double() > health.media_errors.to_double()) {
-        health.media_errors = other.media_errors;
-    }
+    health.media_errors = std::max(health.media_errors, other.media_errors);
 }
 
 }  // namespace

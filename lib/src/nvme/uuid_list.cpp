@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "fields/table.hpp"
 #include "nvmelens/features.hpp"
 #include "nvmelens/page.hpp"
 #include "nvmelens/text.hpp"
@@ -145,6 +146,21 @@ std::uint8_t resolve_uuid(Drive& drive, const UuidChoice& choice, std::uint8_t o
                     fmt::format("log 12h says that feature {:02X}h takes no UUID; leave it out", *feature));
     }
     return index;
+}
+
+template <>
+const Fields<UuidEntry>& fields_of() {
+    static const Fields<UuidEntry> table{
+        "uuid_entry",
+        {
+            {"index", &UuidEntry::index, "Its index, from 1, as commands use it"},
+            {"uuid", &UuidEntry::uuid, "The UUID"},
+            {"valid", &UuidEntry::valid, "False for the Invalid UUID, which holds the slot of a withdrawn one"},
+            {"association", &UuidEntry::association, "none, vendor, subsystem_vendor or reserved"},
+            {"name", &UuidEntry::name, "Its name, if it is well known"},
+        },
+    };
+    return table;
 }
 
 }  // namespace nvmelens

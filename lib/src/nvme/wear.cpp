@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <cmath>
 
+#include "fields/table.hpp"
 #include "nvmelens/page.hpp"
 #include "nvmelens/text.hpp"
 
@@ -46,7 +47,7 @@ std::optional<Amount> remaining_hours(const Health& health, const std::optional<
     if (health.percent_used >= 100) {
         return Amount();
     }
-    const std::int64_t hours = health.power_on_hours.to_int64().value_or(INT64_MAX);
+    const std::int64_t hours = known(health, &Health::power_on_hours).value_or(Amount()).to_int64().value_or(INT64_MAX);
     if (failure || health.percent_used == 0 || hours < fewest_telling_hours || hours > most_possible_hours) {
         return {};
     }
@@ -109,6 +110,14 @@ Wear derive_wear(const Health& health, const WearSources& sources, Notes& notes)
         .life_reported = life_reported(health),
         .failure = failure,
     };
+    for (const auto& [member, has_source] :
+         {std::pair<MemberId, bool>{&Wear::percent_used, is_known(health, &Health::percent_used)},
+          {&Wear::power_on_hours, is_known(health, &Health::power_on_hours)},
+          {&Wear::life_reported, known_life_reported(health).has_value()}}) {
+        if (!has_source) {
+            wear.unknown.insert(member);
+        }
+    }
     const double host_bytes = health.host_written_bytes.value_or(Amount()).to_double();
     const GroupTotals groups = add_up(sources.groups);
     if (units_disagree(groups.host_bytes, host_bytes)) {
@@ -171,6 +180,33 @@ Wear read_wear(Drive& drive) {
         sources.fdp = read_all_fdp(drive);
     }
     return derive_wear(health, sources, drive.notes());
+}
+
+template <>
+const Fields<Wear>& fields_of() {
+    using W = Wear;
+    static const Fields<W> table{
+        "wear",
+        {
+            {"percent_used", reported_if(&W::percent_used, &W::life_reported), Unit::life,
+             "Share of rated life consumed, by SMART"},
+            {"power_on_hours", &W::power_on_hours, Unit::hours, "Time powered on, by SMART"},
+            {"host_written_bytes", "WRITTEN", &W::host_written_bytes, Unit::bytes, "Written by the host, by SMART"},
+            {"media_written_bytes", &W::media_written_bytes, Unit::bytes, "Written to the media", counter},
+            {"write_amplification", "WA", &W::write_amplification, Unit::none,
+             "Media over host writes, over the drive's life unless the source is fdp", gauge},
+            {"write_amplification_source", "WA FROM", &W::write_amplification_source, Unit::none,
+             "endurance_groups or ocp; or fdp, which counts from when FDP was configured"},
+            {"drive_writes_per_day", "DWPD", &W::drive_writes_per_day, Unit::none,
+             "Capacities written per 24 counted hours", gauge},
+            {"remaining_hours", "TIME LEFT", &W::remaining_hours, Unit::hours_left,
+             "Time left in counted hours, extrapolated from the wear so far", gauge},
+            {"life_reported", &W::life_reported,
+             "If false, the drive gives no health data, and percent_used means nothing"},
+            {"failure", &W::failure, "Why the drive counts as failed: read_only, reliability, spare or failure_mode"},
+        },
+    };
+    return table;
 }
 
 }  // namespace nvmelens

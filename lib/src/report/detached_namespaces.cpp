@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "fields/table.hpp"
 #include "nvme/namespace_survey.hpp"
 #include "nvmelens/namespace_list.hpp"
 
@@ -67,6 +68,22 @@ std::vector<DetachedNamespace> read_detached_namespaces(Drive& drive, const std:
         detached.push_back(plain.contains(nsid) ? read_detached(drive, nsid) : DetachedNamespace{nsid});
     }
     return detached;
+}
+
+template <>
+const Fields<DetachedNamespace>& fields_of() {
+    using N = DetachedNamespace;
+    static const Fields<N> table{
+        "detached_namespace",
+        {
+            {"nsid", &N::nsid, "The namespace's id", label},
+            {"size_bytes", &N::size_bytes, Unit::bytes, "Size of a namespace that is not attached", gauge},
+            {"block_bytes", &N::block_bytes, Unit::io_bytes, "Logical block size"},
+            {"nvm_set", "SET", &N::nvm_set, Unit::none, "The NVM Set whose capacity it holds"},
+            {"endurance_group", "GROUP", &N::endurance_group, Unit::none, "Its endurance group"},
+        },
+    };
+    return table;
 }
 
 }  // namespace nvmelens

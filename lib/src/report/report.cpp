@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "released/absent.hpp"
+
 namespace nvmelens {
 namespace {
 
@@ -12,11 +14,13 @@ struct SectionRow {
     Section section;
     std::string_view name;
     When when;
+    MemberId (*member)();
     bool (*is_held)(const DriveReport&);
 };
 
-#define NVMELENS_ROW(name, when, reader) \
-    {Section::name, #name, When::when, [](const DriveReport& report) { return report.name.has_value(); }},
+#define NVMELENS_ROW(name, when, reader)                                            \
+    {Section::name, #name, When::when, [] { return MemberId(&DriveReport::name); }, \
+     [](const DriveReport& report) { return report.name.has_value(); }},
 constexpr auto section_rows = std::to_array<SectionRow>(
     {NVMELENS_ROW(controller, by_default, ) NVMELENS_ROW(supports, by_default, ) NVMELENS_SECTIONS(NVMELENS_ROW)});
 #undef NVMELENS_ROW
@@ -65,27 +69,24 @@ FeatureSupport feature_support(const Controller& controller) {
     };
 }
 
-bool DriveReport::lacks(std::string_view path) const {
-    while (!absent.contains(path)) {
-        const std::size_t dot = path.rfind('.');
-        if (dot == std::string_view::npos) {
-            return false;
-        }
-        path = path.substr(0, dot);
-    }
-    return true;
-}
-
 bool DriveReport::holds(Section section) const {
     return row_of(section).is_held(*this);
 }
 
+MemberId member_of(Section section) {
+    return row_of(section).member();
+}
+
+bool DriveReport::recorded(Section section) const {
+    return has_edited_absent(*this) ? !lacks(to_string(section)) : !unknown.contains(member_of(section));
+}
+
 bool DriveReport::read_in_full(Section section) const {
     // After an error from the kernel, the sections that remain are not tried.
-    return !lacks(to_string(section)) && std::ranges::none_of(errors, [&](const SectionError& entry) {
-        return entry.section == section || entry.section == Section::controller ||
-               (entry.error.os_error() != 0 && !holds(section));
-    });
+    return recorded(section) && std::ranges::none_of(errors, [&](const SectionError& entry) {
+               return entry.section == section || entry.section == Section::controller ||
+                      (entry.error.os_error() != 0 && !holds(section));
+           });
 }
 
 const std::string& DriveReport::serial() const {

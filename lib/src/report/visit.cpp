@@ -6,6 +6,7 @@
 
 #include "base/parallel.hpp"
 #include "nvmelens/report.hpp"
+#include "released/absent.hpp"
 
 namespace nvmelens {
 namespace {
@@ -41,9 +42,10 @@ public:
         }
         for (const Section section : all_sections()) {
             if (!wanted(section) && !report_.holds(section)) {
-                report_.absent.emplace(to_string(section));
+                report_.unknown.insert(member_of(section));
             }
         }
+        fill_absent(report_);
         return std::move(report_);
     }
 
@@ -115,7 +117,7 @@ private:
                 throw;
             }
             if (unrecorded) {
-                report_.absent.emplace(to_string(section));
+                report_.unknown.insert(member_of(section));
             }
         }
     }

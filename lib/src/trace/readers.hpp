@@ -3,9 +3,9 @@
 #include <string_view>
 #include <vector>
 
+#include "base/stream.hpp"
 #include "nvmelens/saved_trace.hpp"
 #include "trace/event.hpp"
-#include "trace/stream.hpp"
 
 // The readers of saved traces. Each throws Error (usage) for input that is cut short or damaged.
 

@@ -13,8 +13,6 @@
 namespace nvmelens {
 namespace {
 
-using trace::Stream;
-
 /// "nvme0n1" for "nvme0n1.blktrace.3".
 std::optional<std::string> per_cpu_stem(const std::string& name) {
     constexpr std::string_view infix = ".blktrace.";
@@ -92,8 +90,8 @@ TraceOrigin read_streams(std::vector<Stream>& files, const std::string& name, co
     if (files.size() > 1 || trace::is_blktrace(first->peek(4))) {
         origin.format = "blktrace";
         trace::read_blktrace(files, sink);
-    } else if (trace::is_utf16(first->peek(4))) {
-        Stream decoded = trace::decode_utf16(*first);
+    } else if (is_utf16(first->peek(4))) {
+        Stream decoded = decode_utf16(*first);
         read_text_of(decoded, sink, origin);
     } else {
         read_text_of(*first, sink, origin);
@@ -110,7 +108,7 @@ TraceOrigin read_trace(const std::string& path, const TraceChoice& choice, Workl
     std::vector<Stream> files;
     files.reserve(paths.size());
     for (const std::string& file : paths) {
-        files.push_back(trace::open_stream(file, step));
+        files.push_back(open_stream(file, step));
     }
     TraceOrigin origin = read_streams(files, input_name(path), choice, workload);
     origin.files = paths;

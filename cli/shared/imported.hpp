@@ -1,0 +1,23 @@
+#pragma once
+
+#include "cli/shell/context.hpp"
+#include "nvmelens/snapshot.hpp"
+
+// `--from` on anything but a capture: drives that come as finished reports, and cannot be sent commands.
+
+namespace nvmelens::cli {
+
+/// For LoadOptions::progress: a line on the terminal, which goes when the last copy of this does.
+std::function<void(std::uint64_t, std::uint64_t)> loading_progress();
+
+/// load_snapshot() of a file that is compared with another. Each drive names it, and its warnings go into the outcome.
+Snapshot load_to_compare(Context& context, const std::string& path);
+
+/// The drives of --from that were named, or all; `reader` reads the captures among them. Nothing if --from is not
+/// given or names just a capture, which is then the context's host.
+std::optional<std::vector<DriveReport>> imported_drives(Context& context, const DriveReader& reader);
+
+/// Narrows an imported report as read_sections() would have, with an error for a required section that it lacks.
+void narrow(DriveReport& report, const SectionChoice& choice, const SectionQuery& query);
+
+}  // namespace nvmelens::cli

@@ -1,0 +1,88 @@
+#include "cli/shared/namespaces.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "cli/render/tables.hpp"
+#include "nvmelens/text.hpp"
+#include "nvmelens/topology.hpp"
+
+namespace nvmelens::cli {
+
+std::string namespace_remarks(View entry) {
+    std::vector<std::string> remarks;
+    const std::string kind = entry["command_set"].text();
+    if (kind == "zoned") {
+        remarks.push_back(entry["zone_bytes"].null() ? kind : "zones of " + shown(entry["zone_bytes"]));
+    } else if (kind == "key_value" || kind == "other") {
+        remarks.emplace_back(kind == "other" ? "no logical blocks" : "key-value");
+    }
+    const bool plain_state = entry["state"].null() || entry["state"].text() == "active";
+    if (!plain_state) {
+        remarks.push_back(entry["state"].text());
+    } else if (entry["device"].null() && !entry["block_bytes"].null() && !entry["path_states"].items().empty()) {
+        remarks.emplace_back("no block node");
+    }
+    if (!entry["alias_of"].null()) {
+        remarks.push_back("the same as " + short_name(entry["alias_of"].text()));
+    }
+    if (!entry["owner"].null()) {
+        remarks.push_back("on " + short_name(entry["owner"].text()));
+    }
+    for (const View path : entry["path_states"].items()) {
+        if (!path["ana_state"].null() && !path["optimized"].is_true()) {
+            remarks.push_back(path["ana_state"].text() + " on " + short_name(path["device"].text()));
+        }
+    }
+    return join(remarks);
+}
+
+void draw_alignment(Screen& screen, View entry, std::size_t indent) {
+    struct Line {
+        const char* source;
+        const char* figure;
+        const char* kernel;
+    };
+    constexpr std::array<Line, 15> lines{{
+        {"read_granularity", "read.granularity_bytes", ""},
+        {"read_alignment", "read.alignment_bytes", ""},
+        {"read_optimal", "read.optimal_bytes", ""},
+        {"write_granularity", "write.granularity_bytes", "minimum_io_bytes"},
+        {"write_alignment", "write.alignment_bytes", ""},
+        {"write_optimal", "write.optimal_bytes", "optimal_io_bytes"},
+        {"deallocate_granularity", "deallocate.granularity_bytes", "discard_granularity_bytes"},
+        {"deallocate_alignment", "deallocate.alignment_bytes", ""},
+        {"boundary", "boundary_bytes", "chunk_bytes"},
+        {"max_transfer", "max_transfer_bytes", "max_transfer_bytes"},
+        {"atomic_write", "atomic_write_bytes", ""},
+        {"atomic_write_power_fail", "atomic_write_power_fail_bytes", "physical_block_bytes"},
+        {"atomic_boundary", "atomic_boundary_bytes", ""},
+        {"atomic_boundary_power_fail", "atomic_boundary_power_fail_bytes", ""},
+        {"atomic_boundary_offset", "atomic_boundary_offset_bytes", ""},
+    }};
+    const View alignment = entry["alignment"];
+    Grid grid{.indent = indent, .headings = {"", "DRIVE", "FROM", "KERNEL", ""}};
+    for (const Line& line : lines) {
+        const View kernel = entry["queue_limits"].find(line.kernel);
+        if (alignment[line.figure].null() && kernel.null()) {
+            continue;
+        }
+        const View named = alignment["sources"].find(line.source);
+        Cell source{named.field() == nullptr ? "NABO" : named.text()};
+        if (std::ranges::any_of(alignment["implausible"].items(),
+                                [&](View bad) { return bad.text() == source.text; })) {
+            source = {source.text + ", implausible", Style::caution};
+        }
+        grid.rows.push_back({{caption({line.source})}, cell(alignment[line.figure]), source});
+        if (!kernel.null()) {
+            grid.rows.back().insert(grid.rows.back().end(), {cell(kernel), {caption(*kernel.field()), Style::dim}});
+        }
+    }
+    screen.add(grid);
+    if (!alignment.null() && alignment["write.granularity_bytes"].null() &&
+        alignment["read.granularity_bytes"].null()) {
+        screen.text("The drive reports no granularity or alignment for reads and writes.", indent, Style::dim);
+    }
+}
+
+}  // namespace nvmelens::cli

@@ -1,0 +1,77 @@
+#include "cli/shared/options.hpp"
+
+#include <fmt/core.h>
+
+namespace nvmelens::cli {
+namespace {
+
+std::vector<std::string_view> uuid_names() {
+    std::vector<std::string_view> names;
+    for (const KnownUuid& known : known_uuids()) {
+        names.push_back(known.name);
+    }
+    return names;
+}
+
+}  // namespace
+
+const SharedOptions& shared() {
+    static const SharedOptions options{
+        .nsid = {"-n,--namespace-id,--nsid", "NSID", "Only this namespace"},
+        .uuid = {"--uuid", "UUID", "Select a vendor's definition by its UUID, or by name", uuid_names()},
+        .uuid_index = {"-U,--uuid-index", "INDEX", "Select it by index, which a firmware update may change"},
+        .select = {"-s,--sel",
+                   "WHICH",
+                   "Which value to read, by number (0 to 3) or name",
+                   {"current", "default", "saved", "capabilities"}},
+        .nvm_set = {"--set,--nvmset-id", "ID", "The NVM Set"},
+        .save = {"-s,--save", "", "Keep the value across power cycles"},
+        .bus = {"--bus", "N", "The SMBus, as in /dev/i2c-N"},
+        .address = {"--address", "ADDRESS", "The drive's 7-bit address; 6Ah for status and 53h for VPD by default"},
+        .ignore_pec = {"--ignore-pec", "", "Accept a status block whose PEC is wrong"},
+        .attribute_index = {"--index", "INDEX", "The attribute: 00h latency, C0h the list, C1h to FFh a vendor's"},
+        .attribute_id = {"--id", "UUID", "The vendor attribute with this identifier"},
+    };
+    return options;
+}
+
+std::vector<std::uint32_t> chosen_nsids(const Arguments& arguments) {
+    const auto nsid = arguments.number<std::uint32_t>(shared().nsid, 1, all_namespaces - 1);
+    return nsid ? std::vector{*nsid} : std::vector<std::uint32_t>();
+}
+
+std::optional<std::uint32_t> chosen_nsid(const Arguments& arguments, const Target& target) {
+    const std::vector<std::uint32_t> given = chosen_nsids(arguments);
+    if (!given.empty() && !target.nsids.empty() && given != target.nsids) {
+        throw Error(ErrorKind::usage, fmt::format("{} is namespace {}, not {}; leave out -n, or name the controller",
+                                                  arguments.operands.at(0), target.nsids[0], given[0]));
+    }
+    const std::vector<std::uint32_t>& chosen = given.empty() ? target.nsids : given;
+    return chosen.empty() ? std::nullopt : std::optional(chosen[0]);
+}
+
+UuidChoice chosen_uuid(const Arguments& arguments) {
+    const SharedOptions& option = shared();
+    arguments.exclude(option.uuid, option.uuid_index);
+    std::optional<std::string> text = arguments.text(option.uuid);
+    if (!text) {
+        return arguments.number<std::uint8_t>(option.uuid_index, 0, 127).value_or(0);
+    }
+    for (const KnownUuid& known : known_uuids()) {
+        if (lower_case(known.name) == lower_case(*text)) {
+            text = known.uuid;
+        }
+    }
+    if (const std::optional<Uuid> uuid = parse_uuid(*text)) {
+        return *uuid;
+    }
+    throw arguments.invalid(option.uuid,
+                            "32 hex digits, with or without dashes, or " + alternatives(option.uuid.choices));
+}
+
+Select chosen_select(const Arguments& arguments) {
+    const std::optional<std::uint64_t> number = parse_number(arguments.text(shared().select).value_or("0"));
+    return static_cast<Select>(number && *number <= 3 ? *number : arguments.choice(shared().select).value_or(0));
+}
+
+}  // namespace nvmelens::cli

@@ -1,0 +1,196 @@
+#include "cli/shared/reading.hpp"
+
+#include <algorithm>
+
+#include "cli/render/formats.hpp"
+#include "cli/shared/imported.hpp"
+#include "nvmelens/page.hpp"
+#include "nvmelens/text.hpp"
+
+namespace nvmelens::cli {
+namespace {
+
+/// With no drive named, the id of a namespace, set or group is wrong only if no drive has it.
+void forgive_missing_ids(const Context& context, std::vector<DriveReport>& reports) {
+    if (context.arguments.operands.empty() && std::ranges::any_of(reports, &DriveReport::answered)) {
+        for (DriveReport& report : reports) {
+            std::erase_if(report.errors,
+                          [](const SectionError& entry) { return entry.error.kind() == ErrorKind::usage; });
+        }
+    }
+}
+
+void add_page(Outcome& outcome, const std::string& device, const Exchange& exchange, const PageFilter& filter) {
+    if (!exchange.reply.ok() || (filter && !filter(exchange.command))) {
+        return;
+    }
+    const Reply& reply = exchange.reply;
+    outcome.pages.push_back({short_name(device) + ": " + command_name(exchange.command),
+                             reply.data.empty() ? dword_bytes(reply.result) : reply.data});
+}
+
+}  // namespace
+
+PageFilter pages_of(std::uint8_t opcode, std::uint8_t selector) {
+    // Each controller has its own copy of some pages, and the bytes of one are wanted.
+    return [=](const Command& command) {
+        return matches(command, opcode, selector) && (command.controller.empty() || names_namespace(command));
+    };
+}
+
+Bytes dword_bytes(std::uint32_t dword) {
+    Bytes bytes(4);
+    put_integer(bytes, 0, bytes.size(), dword);
+    return bytes;
+}
+
+bool may_probe(const Context& context) {
+    return !context.arguments.operands.empty() || !context.reads_capture();
+}
+
+std::vector<DriveReport> visit_targets(Context& context, const DriveReader& reader, Layout layout) {
+    if (layout == Layout::skipped) {
+        if (std::optional<std::vector<DriveReport>> reports = imported_drives(context, reader)) {
+            return std::move(*reports);
+        }
+    }
+    const Host& host = context.host();
+    const auto read = [&](Drive& drive, const Target& target) {
+        DriveReport report = reader(drive, target);
+        if (context.wants_pages()) {
+            keep_exchanges(drive, report);
+        }
+        return report;
+    };
+    std::vector<DriveReport> reports =
+        visit_drives(host, layout == Layout::added ? with_layout(host, context.targets()) : context.targets(), read);
+    forgive_missing_ids(context, reports);
+    return reports;
+}
+
+std::vector<DriveReport> read_targets(Context& context, SectionChoice choice, const SectionQuery& query) {
+    if (context.arguments.operands.empty()) {
+        choice.required.clear();
+    }
+    std::vector<DriveReport> reports = visit_targets(context, section_reader(choice, query));
+    for (DriveReport& report : reports) {
+        if (report.source_file) {
+            narrow(report, choice, query);
+        }
+    }
+    forgive_missing_ids(context, reports);
+    return reports;
+}
+
+void add_reports(Context& context, std::vector<DriveReport> reports, const std::set<Section>& sections,
+                 const PageFilter& filter, Verdict (*judge)(DriveReport&)) {
+    Outcome& outcome = context.outcome;
+    outcome.drive_writer = drive_writer(context.format, reports);
+    for (DriveReport& each : reports) {
+        // Moved out, so that its memory is free for the output of the next.
+        DriveReport report = std::move(each);
+        const std::optional<Verdict> verdict = judge != nullptr ? std::optional(judge(report)) : std::nullopt;
+        for (const Exchange& exchange : report.exchanges) {
+            add_page(outcome, report.node.device, exchange, filter);
+        }
+        outcome.add_drive(report, sections, verdict ? &*verdict : nullptr);
+        outcome.write_last_drive();
+    }
+}
+
+void read_drives(Context& context, const SectionChoice& choice, const PageFilter& filter, const SectionQuery& query) {
+    add_reports(context, read_targets(context, choice, query), choice.sections, filter);
+}
+
+SectionChoice request_for(Section section) {
+    return {.sections = {section}, .required = {section}};
+}
+
+void with_drive(Context& context, const std::function<void(Drive&, const Target&)>& work, const PageFilter& filter) {
+    const Target target = context.target();
+    const std::string name = short_name(target.drive.device);
+    Outcome& outcome = context.outcome;
+    Drive drive = context.host().open(target);
+    DriveReport report{.node = target.drive, .host = outcome.host};
+    try {
+        report.controller = drive.controller();
+        outcome.answered = true;
+        work(drive, target);
+    } catch (const Error& error) {
+        outcome.answered = false;
+        outcome.errors.push_back(to_problem(error, name));
+    }
+    Notes said;
+    for (const Problem& problem : outcome.errors) {
+        said.errors.push_back(to_error(problem, name));
+    }
+    Notes fresh = unsaid(drive.notes(), said);
+    report.warnings = std::exchange(fresh.warnings, {});
+    outcome.add(fresh, name);
+    if (filter && context.wants_pages()) {
+        keep_exchanges(drive, report);
+    }
+    add_reports(context, {std::move(report)}, {}, filter);
+}
+
+void draw_object(Screen& screen, View object, std::size_t indent) {
+    draw_details(screen, object, indent);
+}
+
+void draw_title(Screen& screen, View drive) {
+    std::vector<std::string> paths;
+    for (const View path : drive["paths"].items()) {
+        paths.push_back(short_name(path.text()));
+    }
+    if (paths.empty()) {
+        paths.push_back(short_name(drive["device"].text()));
+    }
+    screen.gap();
+    screen.line({{join(paths, " + ") + "  " + shown(drive["model"]), Style::bold},
+                 {"  serial " + shown(drive["serial"]), Style::dim}});
+}
+
+std::vector<View> drives_with(View envelope, Screen& screen, std::string_view section, std::string_view what) {
+    std::vector<View> drives = envelope["drives"].items();
+    const bool explained = std::ranges::any_of(drives, [](View drive) { return !drive["errors"].items().empty(); });
+    std::vector<std::string> unrecorded;
+    for (const View drive : drives) {
+        if (std::ranges::count(drive["not_recorded"].items(), section, &View::text) != 0) {
+            unrecorded.push_back(short_name(drive["device"].text()));
+        }
+    }
+    std::erase_if(drives, [&](View drive) { return drive[section].null(); });
+    if (!unrecorded.empty()) {
+        screen.text(fmt::format("This was not recorded for {}.", join(unrecorded)));
+    } else if (drives.empty() && !explained) {
+        screen.text(fmt::format("No drive here has {}.", what));
+    }
+    return drives;
+}
+
+void draw_each_drive(View envelope, Screen& screen, std::string_view section, DrawSection draw, std::string_view what) {
+    for (const View drive : drives_with(envelope, screen, section, what)) {
+        draw_title(screen, drive);
+        draw(screen, drive[section], 2);
+    }
+}
+
+void draw_each_namespace(View envelope, Screen& screen, DrawSection draw) {
+    for (const View drive : drives_with(envelope, screen, "namespaces", "namespaces")) {
+        draw_title(screen, drive);
+        const std::vector<View> namespaces = drive["namespaces"].items();
+        if (namespaces.empty()) {
+            screen.text("no namespace is active", 2, Style::dim);
+        }
+        for (const View entry : namespaces) {
+            const std::string device = entry["device"].null() ? "" : short_name(entry["device"].text()) + ": ";
+            screen.text(fmt::format("{}namespace {}, {} in blocks of {}", device, shown(entry["nsid"]),
+                                    shown(entry["size_bytes"]), shown(entry["block_bytes"])),
+                        2, Style::bold);
+            draw(screen, entry, 4);
+            screen.gap();
+        }
+    }
+}
+
+}  // namespace nvmelens::cli

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <functional>
+
+#include "cli/render/tables.hpp"
+#include "cli/shell/context.hpp"
+#include "nvmelens/findings.hpp"
+
+// What the commands that read drives share.
+
+namespace nvmelens::cli {
+
+/// Says which commands' replies are the pages of `-o hex` and `-o binary`.
+using PageFilter = std::function<bool(const Command&)>;
+
+/// The commands with this opcode and this CNS, log id or feature id.
+PageFilter pages_of(std::uint8_t opcode, std::uint8_t selector);
+
+/// A feature without a buffer answers in its completion, so that dword stands for its page.
+Bytes dword_bytes(std::uint32_t dword);
+
+/// Whether a command may ask a drive for what it has not announced. A capture holds no such answer.
+bool may_probe(const Context& context);
+
+/// Whether the drives come with what lies on their namespaces: see Host::add_layout().
+enum class Layout : std::uint8_t { skipped, added };
+
+/// Reads the drives that were named, or all.
+std::vector<DriveReport> visit_targets(Context& context, const DriveReader& reader, Layout layout = Layout::skipped);
+
+/// visit_targets() for some sections. Only a drive that was named must have the `required` ones.
+std::vector<DriveReport> read_targets(Context& context, SectionChoice choice, const SectionQuery& query = {});
+
+/// Puts each report's identity and these sections into the outcome. Without a filter, every page is kept. If there is a
+/// `judge`, each drive gets its verdict; it may then drop what bears on that alone.
+void add_reports(Context& context, std::vector<DriveReport> reports, const std::set<Section>& sections,
+                 const PageFilter& filter = {}, Verdict (*judge)(DriveReport&) = nullptr);
+
+/// read_targets(), then add_reports() of the sections that were asked for.
+void read_drives(Context& context, const SectionChoice& choice, const PageFilter& filter = {},
+                 const SectionQuery& query = {});
+
+/// A request for one section, which a drive that was named must have.
+SectionChoice request_for(Section section);
+
+/// Runs `work` on the one drive that was named. What it throws becomes the command's failure.
+void with_drive(Context& context, const std::function<void(Drive&, const Target&)>& work,
+                const PageFilter& filter = {});
+
+/// Draws every field.
+void draw_object(Screen& screen, View object, std::size_t indent);
+
+/// A bold line that names the drive.
+void draw_title(Screen& screen, View drive);
+
+/// The drives that have `section`. If none has, and no error explains it, says that none has `what`.
+std::vector<View> drives_with(View envelope, Screen& screen, std::string_view section, std::string_view what);
+
+/// Draws `section` under the title of each of drives_with().
+void draw_each_drive(View envelope, Screen& screen, std::string_view section, DrawSection draw, std::string_view what);
+
+/// Draws each drive's namespaces under its title, each under a line that names it.
+void draw_each_namespace(View envelope, Screen& screen, DrawSection draw);
+
+}  // namespace nvmelens::cli

@@ -1,0 +1,117 @@
+#include "base/stream.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <poll.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <memory>
+
+#include "base/descriptor.hpp"
+#include "nvmelens/input.hpp"
+#include "nvmelens/text.hpp"
+
+namespace nvmelens {
+namespace {
+
+constexpr std::size_t largest_step = 65536;
+
+std::string past_limit(std::size_t limit) {
+    return fmt::format("goes on past the limit of {}; check that it is the right file",
+                       limit % 1024 == 0 ? binary_size(limit) : fmt::format("{} bytes", limit));
+}
+
+/// Standard input may be non-blocking, since the flag is shared with whichever program set it.
+ssize_t read_waiting(int file, char* buffer, std::size_t length) {
+    ssize_t count = 0;
+    while ((count = ::read(file, buffer, length)) < 0 && errno == EAGAIN) {
+        pollfd readable{.fd = file, .events = POLLIN};
+        ::poll(&readable, 1, -1);
+    }
+    return count;
+}
+
+}  // namespace
+
+Error Stream::fault(std::string_view what) const {
+    return {ErrorKind::usage, fmt::format("{} {}", name_, what)};
+}
+
+void Stream::refill(std::size_t wanted) {
+    window_.erase(0, start_);
+    dropped_ += std::exchange(start_, 0);
+    while (!ended_ && window_.size() < wanted) {
+        ended_ = !source_(window_);
+    }
+}
+
+std::optional<std::string_view> Stream::take_line(std::size_t limit) {
+    for (std::size_t searched = 0; searched <= limit;) {
+        const std::string_view unread = peek(searched + 1);
+        const std::size_t end = unread.find('\n', searched);
+        if (end != std::string_view::npos || unread.size() == searched) {
+            skip(end == std::string_view::npos ? searched : end + 1);
+            return unread.empty() ? std::nullopt : std::optional(unread.substr(0, end));
+        }
+        searched = unread.size();
+    }
+    throw fault("has a line that " + past_limit(limit));
+}
+
+std::string Stream::take_rest(std::size_t limit) {
+    if (size_ <= limit) {
+        window_.reserve(size_ == 0 ? 0 : size_ + largest_step);
+        refill(std::max(limit, limit + 1));
+    }
+    if (size_ > limit || window_.size() > limit) {
+        throw fault(past_limit(limit));
+    }
+    dropped_ += window_.size();
+    return std::exchange(window_, {});
+}
+
+Stream open_stream(const std::string& path, std::size_t step, std::string name) {
+    name = name.empty() ? input_name(path) : name;
+    const auto file = std::make_shared<Descriptor>(path == "-" ? ::dup(STDIN_FILENO)
+                                                               : ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NOCTTY));
+    struct stat status{};
+    if (!*file || ::fstat(file->get(), &status) != 0) {
+        throw os_failure(errno, ErrorKind::usage, "cannot open " + name, "; check the path");
+    }
+    const auto read = [file, name, step](std::string& window) {
+        const std::size_t filled = window.size();
+        window.resize(filled + step);
+        const ssize_t count = read_waiting(file->get(), window.data() + filled, step);
+        if (count < 0) {
+            throw os_failure(errno, ErrorKind::usage, "cannot read " + name, "; name a readable file");
+        }
+        window.resize(filled + static_cast<std::size_t>(count));
+        return count > 0;
+    };
+    return {name, read, S_ISREG(status.st_mode) ? static_cast<std::uint64_t>(status.st_size) : 0};
+}
+
+bool is_utf16(std::string_view start) {
+    // Without a mark, it shows in its first two characters, which are ASCII in every trace.
+    return start.starts_with("\xff\xfe") || start.starts_with("\xfe\xff") ||
+           (start.size() >= 4 && (start[0] == 0) != (start[1] == 0) && (start[0] == 0) == (start[2] == 0) &&
+            (start[1] == 0) == (start[3] == 0));
+}
+
+Stream decode_utf16(Stream& input) {
+    const bool big_endian = input.peek(2).starts_with("\xfe\xff") || input.peek(2).starts_with('\0');
+    return {input.name(), [&input, big_endian](std::string& window) {
+                const std::string_view raw = input.peek(4);
+                std::size_t length = raw.size() / 2 * 2;
+                if (length > 2 && (static_cast<unsigned char>(raw[length - (big_endian ? 2 : 1)]) & 0xfcU) == 0xd8) {
+                    length -= 2;  // half a surrogate pair waits for the other
+                }
+                window += to_utf8(std::string(big_endian ? "\xfe\xff" : "\xff\xfe").append(raw, 0, length));
+                input.skip(length);
+                return length > 0;
+            }};
+}
+
+}  // namespace nvmelens

@@ -1,0 +1,150 @@
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <iterator>
+
+#include "fields/json.hpp"
+#include "nvmelens/error.hpp"
+
+namespace nvmelens {
+namespace {
+
+constexpr std::size_t deepest = 32;
+constexpr std::size_t most_values = 2'000'000;
+constexpr std::size_t most_keys = 200'000;
+
+/// Takes the events of nlohmann_json's parser.
+class TreeBuilder {
+public:
+    TreeBuilder(Keys& keys, const JsonOptions& options) : keys_(keys), options_(options) {}
+
+    bool null() { return add(Value()); }
+    bool boolean(bool value) { return add(Value(value)); }
+    bool string(std::string& text) { return add(Value(text)); }
+    static bool binary(nlohmann::json::binary_t& /*bytes*/) { return false; }
+
+    bool number_integer(std::int64_t value) { return add_number(Value(value)); }
+    bool number_unsigned(std::uint64_t value) { return add_number(exact(Amount(value))); }
+    /// Integers above 64 bits come here too, and nvme-cli 1 writes its counters as 12345.000000.
+    bool number_float(double rounded, const std::string& digits) {
+        const std::size_t point = std::min(digits.find('.'), digits.size());
+        const bool whole = digits.find_first_not_of('0', point + 1) == std::string::npos;
+        const std::optional<Amount> count = whole ? Amount::parse(digits.substr(0, point)) : std::nullopt;
+        return add_number(count ? exact(*count) : Value(rounded));
+    }
+
+    bool start_object(std::size_t /*size*/) { return open(true); }
+    bool start_array(std::size_t /*size*/) { return open(false); }
+    bool end_object() { return close(true); }
+    bool end_array() { return close(true); }
+
+    bool key(std::string& name) {
+        key_ = keys_(name);
+        after_number_ = false;
+        require_at_most(keys_.size(), most_keys, "different keys");
+        return true;
+    }
+
+    bool parse_error(std::size_t position, const std::string& /*token*/, const std::exception& /*error*/) {
+        document_.fault = std::max<std::size_t>(position, 1) - 1;
+        document_.open_levels = open_.size();
+        // The digits just before the fault may be only the first of a number.
+        if (after_number_ && !open_.empty()) {
+            members_.pop_back();
+        }
+        while (!open_.empty()) {
+            close(false);
+        }
+        return false;
+    }
+
+    JsonDocument finish() {
+        if (!members_.empty()) {
+            document_.root = std::move(members_.front().value);
+        }
+        return std::move(document_);
+    }
+
+private:
+    struct Open {
+        const Field* key;  ///< under which it stands
+        bool is_object;
+        std::size_t first_member;
+        std::size_t values_before;
+    };
+
+    static Value exact(const Amount& count) {
+        const std::optional<std::int64_t> small = count.to_int64();
+        return small ? Value(*small) : Value(count);
+    }
+
+    static void require_at_most(std::size_t count, std::size_t limit, std::string_view what) {
+        if (count > limit) {
+            throw Error(ErrorKind::usage,
+                        fmt::format("it has a JSON document with more than the limit of {} {}; split it", limit, what));
+        }
+    }
+
+    bool add(Value&& value) {
+        require_at_most(++values_, most_values, "values");
+        members_.push_back({key_, std::move(value)});
+        after_number_ = false;
+        return true;
+    }
+
+    bool add_number(Value&& value) { return after_number_ = add(std::move(value)); }
+
+    bool open(bool is_object) {
+        if (open_.size() == deepest) {
+            throw Error(ErrorKind::usage,
+                        fmt::format("it nests more than {} deep; check that it is the right file", deepest));
+        }
+        open_.push_back({key_, is_object, members_.size(), values_});
+        after_number_ = false;
+        return true;
+    }
+
+    bool close(bool whole) {
+        const Open closed = open_.back();
+        open_.pop_back();
+        const auto first = members_.begin() + static_cast<std::ptrdiff_t>(closed.first_member);
+        Value value;
+        if (closed.is_object) {
+            value = Value(Object(std::make_move_iterator(first), std::make_move_iterator(members_.end())));
+        } else {
+            Array items(members_.size() - closed.first_member);
+            std::transform(first, members_.end(), items.begin(), [](Member& item) { return std::move(item.value); });
+            value = Value(std::move(items));
+        }
+        members_.erase(first, members_.end());
+        key_ = closed.key;
+        const bool is_item = whole && key_ != nullptr && !open_.back().is_object;
+        if (is_item && options_.shrink && options_.shrink(key_->key, value)) {
+            values_ = closed.values_before;
+        }
+        return add(std::move(value));
+    }
+
+    Keys& keys_;
+    const JsonOptions& options_;
+    JsonDocument document_;
+    std::vector<Open> open_;
+    Object members_;              ///< of all that is open, so that each object gets room for just its own
+    const Field* key_ = nullptr;  ///< of the next value; in a list, the list's own
+    std::size_t values_ = 0;
+    bool after_number_ = false;
+};
+
+}  // namespace
+
+JsonDocument JsonReader::read(std::string_view text, const JsonOptions& options) {
+    if (keys_.size() > most_keys / 2) {
+        keys_ = {};
+    }
+    TreeBuilder builder(keys_, options);
+    nlohmann::json::sax_parse(text, &builder, nlohmann::json::input_format_t::json, true, options.comments);
+    return builder.finish();
+}
+
+}  // namespace nvmelens

@@ -1,0 +1,185 @@
+#include "fields/value.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <stdexcept>
+
+namespace nvmelens {
+namespace {
+
+/// Each description is of the path below `value`, since few values have any and paths are costly to build.
+void find_oversized(const Value& value, std::vector<std::string>& found) {
+    const auto descend = [&](const Value& inner, const auto& name) {
+        const std::size_t earlier = found.size();
+        find_oversized(inner, found);
+        for (std::size_t i = earlier; i < found.size(); ++i) {
+            found[i].insert(0, name());
+        }
+    };
+    if (const auto* const amount = value.get<Amount>()) {
+        found.push_back(" is " + amount->to_string());
+    } else if (const auto* const array = value.get<Array>()) {
+        for (std::size_t i = 0; i < array->size(); ++i) {
+            descend((*array)[i], [&] { return fmt::format("[{}]", i); });
+        }
+    } else if (const auto* const object = value.get<Object>()) {
+        for (const Member& member : *object) {
+            descend(member.value, [&] { return fmt::format(".{}", member.field->key); });
+        }
+    }
+}
+
+}  // namespace
+
+std::string_view to_string(Type type) {
+    constexpr std::array names{"boolean", "integer", "number", "string", "array", "object"};
+    return names.at(static_cast<std::size_t>(type));
+}
+
+const Field* FieldTable::find(std::string_view key) const {
+    const auto found = std::ranges::find(fields, key, &Field::key);
+    return found == fields.end() ? nullptr : &*found;
+}
+
+const Field* Keys::operator()(std::string_view key) {
+    if (const auto found = fields_.find(key); found != fields_.end()) {
+        return &found->second;
+    }
+    const std::string& kept = texts_.emplace_back(key);
+    return &fields_.emplace(kept, Field{kept}).first->second;
+}
+
+// Out of line, so that each plugin need not compile them.
+Value::Value() = default;
+Value::Value(Data data) : data_(std::move(data)) {}
+Value::Value(const Value&) = default;
+Value::Value(Value&&) noexcept = default;
+Value& Value::operator=(const Value&) = default;
+Value& Value::operator=(Value&&) noexcept = default;
+Value::~Value() = default;
+
+Value& Value::at(std::string_view key) {
+    for (Member& member : std::get<Object>(data_)) {
+        if (member.field->key == key) {
+            return member.value;
+        }
+    }
+    throw std::logic_error(fmt::format("there is no key '{}'", key));
+}
+
+Value make_object(Keys& keys, std::vector<std::pair<std::string_view, Value>> members) {
+    Object object;
+    object.reserve(members.size());
+    for (auto& [key, value] : members) {
+        object.push_back({keys(key), std::move(value)});
+    }
+    return Value(std::move(object));
+}
+
+const FieldTable* View::table() const {
+    if (!members().empty()) {
+        return members().front().field->table;
+    }
+    return field_ == nullptr ? nullptr : field_->shape.table();
+}
+
+View View::member(std::string_view key) const {
+    for (const Member& each : members()) {
+        if (each.field->key == key) {
+            return View(each);
+        }
+    }
+    // A column needs its field's heading even where there is no value.
+    View missing;
+    missing.field_ = table() == nullptr ? nullptr : table()->find(key);
+    return missing;
+}
+
+View View::operator[](std::string_view path) const {
+    const std::size_t dot = path.find('.');
+    const View inner = member(path.substr(0, dot));
+    if (inner.field_ == nullptr && table() != nullptr) {
+        throw std::logic_error(fmt::format("the table '{}' has no key '{}'", table()->name, path.substr(0, dot)));
+    }
+    return dot == std::string_view::npos ? inner : inner[path.substr(dot + 1)];
+}
+
+View View::find(std::string_view path) const {
+    const std::size_t dot = path.find('.');
+    const View inner = member(path.substr(0, dot));
+    return dot == std::string_view::npos || inner.field_ == nullptr ? inner : inner[path.substr(dot + 1)];
+}
+
+std::optional<std::int64_t> View::integer() const {
+    return get<std::int64_t>() != nullptr ? std::optional(*get<std::int64_t>()) : std::nullopt;
+}
+
+std::int64_t View::count() const {
+    if (get<std::int64_t>() == nullptr) {
+        throw std::logic_error(fmt::format("'{}' is no integer", field_ != nullptr ? field_->key : ""));
+    }
+    return *get<std::int64_t>();
+}
+
+std::optional<double> View::number() const {
+    if (const auto* const amount = get<Amount>()) {
+        return amount->to_double();
+    }
+    if (const auto* const real = get<double>()) {
+        return *real;
+    }
+    const std::optional<std::int64_t> whole = integer();
+    return whole ? std::optional(static_cast<double>(*whole)) : std::nullopt;
+}
+
+std::string View::text() const {
+    if (const auto* const string = get<std::string>()) {
+        return *string;
+    }
+    if (const auto* const amount = get<Amount>()) {
+        return amount->to_string();
+    }
+    if (const auto* const real = get<double>()) {
+        return fmt::format("{}", *real);
+    }
+    if (const auto* const placeholder = get<Placeholder>()) {
+        return std::to_string(placeholder->value);
+    }
+    if (get<bool>() != nullptr) {
+        return is_true() ? "true" : "false";
+    }
+    const std::optional<std::int64_t> whole = integer();
+    return whole ? std::to_string(*whole) : "";
+}
+
+std::vector<View> View::items() const {
+    std::vector<View> views;
+    if (const auto* const array = get<Array>()) {
+        views.reserve(array->size());
+        for (const Value& item : *array) {
+            views.emplace_back(item, field_);
+        }
+    }
+    return views;
+}
+
+std::span<const Member> View::members() const {
+    return get<Object>() != nullptr ? std::span(*get<Object>()) : std::span<const Member>();
+}
+
+bool same(View left, View right) {
+    return left.null() == right.null() && left.text() == right.text() &&
+           std::ranges::equal(left.items(), right.items(), same) &&
+           std::ranges::all_of(left.members(),
+                               [&](const Member& member) { return same(View(member), right[member.field->key]); });
+}
+
+std::vector<std::string> oversized_integers(const Value& value) {
+    std::vector<std::string> found;
+    find_oversized(value, found);
+    return found;
+}
+
+}  // namespace nvmelens

@@ -1,0 +1,99 @@
+// The field tables of what the kernel says of a drive.
+
+#include "fields/table.hpp"
+#include "nvmelens/topology.hpp"
+
+namespace nvmelens {
+
+template <>
+const Fields<PcieLink>& fields_of() {
+    using L = PcieLink;
+    static const Fields<L> table{
+        "pcie",
+        {
+            {"address", &L::address, "The PCI function"},
+            {"slot", &L::slot, "The firmware's name for its slot, or for that of a switch above it"},
+            {"numa_node", &L::numa_node, "The NUMA node that is nearest"},
+            {"speed_gts", &L::speed_gts, Unit::gts, "The link's speed now, in GT/s", gauge},
+            {"width", &L::width, "Lanes in use now", gauge},
+            {"max_speed_gts", &L::max_speed_gts, Unit::gts, "The most that the drive can do, in GT/s", gauge},
+            {"max_width", &L::max_width, "The most lanes that the drive has", gauge},
+            {"port_max_speed_gts", &L::port_max_speed_gts, Unit::gts, "The most that its port can do, in GT/s", gauge},
+            {"port_max_width", &L::port_max_width, "The most lanes that its port claims", gauge},
+            {"correctable_errors", &L::correctable_errors, "Corrected errors that AER counted at both ends", counter},
+            {"nonfatal_errors", &L::nonfatal_errors, "Uncorrected errors that left the link up", counter},
+            {"fatal_errors", &L::fatal_errors, "Uncorrected errors that took the link down", counter},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<ControllerNode>& fields_of() {
+    const auto live = [](const ControllerNode& path) {
+        return is_known(path, &ControllerNode::state) ? IfKnown<bool>{path.live()} : IfKnown<bool>{};
+    };
+    static const Fields<ControllerNode> table{
+        "path",
+        {
+            {"device", &ControllerNode::device, "The controller's node", label},
+            {"state", &ControllerNode::state, "live, resetting, connecting, dead, ..."},
+            {"transport", &ControllerNode::transport, "pcie, tcp, rdma, fc or loop"},
+            {"address", &ControllerNode::address, "The PCI or network address"},
+            {"live", live, "Whether the path's state is live", gauge},
+            {"administrative", &ControllerNode::administrative, "Whether the controller takes no I/O"},
+            {"pcie", &ControllerNode::pcie, "Its place on the PCIe bus, and its link"},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<QueueLimits>& fields_of() {
+    using Q = QueueLimits;
+    static const Fields<Q> table{
+        "queue_limits",
+        {
+            {"logical_block_bytes", &Q::logical_block_bytes, Unit::io_bytes, "logical_block_size in sysfs"},
+            {"physical_block_bytes", &Q::physical_block_bytes, Unit::io_bytes, "physical_block_size"},
+            {"minimum_io_bytes", &Q::minimum_io_bytes, Unit::io_bytes, "minimum_io_size"},
+            {"optimal_io_bytes", &Q::optimal_io_bytes, Unit::io_bytes, "optimal_io_size"},
+            {"discard_granularity_bytes", &Q::discard_granularity_bytes, Unit::io_bytes, "discard_granularity"},
+            {"chunk_bytes", &Q::chunk_bytes, Unit::io_bytes, "chunk_sectors"},
+            {"max_transfer_bytes", &Q::max_transfer_bytes, Unit::io_bytes, "max_hw_sectors_kb"},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<UnclaimedController>& fields_of() {
+    using U = UnclaimedController;
+    static const Fields<U> table{
+        "unclaimed_controller",
+        {
+            {"address", &U::address, "The PCI function"},
+            {"slot", optional_text(&U::slot), "The firmware's name for its slot"},
+            {"driver", optional_text(&U::driver), "The driver that holds it, such as vfio-pci; null if it has none"},
+            {"virtual_function", &U::virtual_function, "Whether it is a virtual function of another controller"},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<BusScan>& fields_of() {
+    static const Fields<BusScan> table{
+        "bus_scan",
+        {
+            {"host", optional_text(&BusScan::host), "The machine whose PCI bus was looked at"},
+            {"collected_at", optional_text(&BusScan::collected_at), "When, in UTC"},
+            {"source_file", optional_text(&BusScan::source_file), "The file that an imported scan came from"},
+            {"unclaimed_controllers", &BusScan::unclaimed_controllers,
+             "The NVMe controllers that Linux's NVMe driver did not hold"},
+        },
+    };
+    return table;
+}
+
+}  // namespace nvmelens

@@ -1,0 +1,53 @@
+#include "import/tool_json.hpp"
+
+#include <cmath>
+
+#include "import/figures.hpp"
+#include "import/lines.hpp"
+
+namespace nvmelens::imported {
+
+ToolJson ToolJson::child(View inner, bool is_last) const {
+    return {inner, is_last && cut() ? open_levels_ - 1 : 0};
+}
+
+ToolJson ToolJson::operator[](std::string_view name) const {
+    for (const Member& member : value_.members()) {
+        if (pasted::has_name(member.field->key, name)) {
+            return child(View(member), &member == &value_.members().back());
+        }
+    }
+    return {};
+}
+
+std::vector<ToolJson> ToolJson::children() const {
+    std::vector<View> inner = value_.items();
+    for (const Member& member : value_.members()) {
+        inner.emplace_back(member);
+    }
+    std::vector<ToolJson> all;
+    all.reserve(inner.size());
+    for (const View& each : inner) {
+        all.push_back(child(each, &each == &inner.back()));
+    }
+    return all;
+}
+
+std::string ToolJson::name() const {
+    return value_.field() == nullptr ? "" : pasted::name_of(value_.field()->key);
+}
+
+std::optional<uint128> ToolJson::count() const {
+    const View scalar = value_.members().empty() ? value_ : (*this)["value"].value_;
+    if (scalar.get<bool>() != nullptr) {
+        return scalar.is_true() ? 1 : 0;
+    }
+    // jq 1.6 writes a large integer as 1.25e+16.
+    if (const auto* const real = scalar.get<double>()) {
+        const bool whole = *real >= 0 && *real < 0x1p128 && *real == std::trunc(*real);
+        return whole ? std::optional(static_cast<uint128>(*real)) : std::nullopt;
+    }
+    return pasted::count_in(scalar.text());
+}
+
+}  // namespace nvmelens::imported

@@ -1,0 +1,283 @@
+#include "load/file_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "fields/envelope.hpp"
+#include "import/importer.hpp"
+#include "nvmelens/input.hpp"
+#include "released/absent.hpp"
+
+namespace nvmelens {
+namespace {
+
+constexpr std::size_t head_bytes = 65536;
+constexpr std::size_t max_line_bytes = std::size_t{16} << 20;
+constexpr std::size_t most_faults = 100;
+
+Error not_a_report(std::string_view text) {
+    constexpr std::string_view blank = " \t\r\n";
+    if (text.find_first_not_of(blank) == std::string_view::npos) {
+        return {ErrorKind::usage, "it is empty; save it again"};
+    }
+    text.remove_prefix(text.find_first_not_of(blank));
+    if (text.find("\nNVMe Log 0x") != std::string_view::npos) {
+        return {ErrorKind::usage, "it is smartctl's dump of a page, not a report; give it to `nvmelens decode`"};
+    }
+    if (text.starts_with('{') || text.starts_with("[[")) {
+        if (const char last = text[text.find_last_not_of(blank)]; last != '}' && last != ']') {
+            return {ErrorKind::usage,
+                    "it is not one whole JSON document, and holds no report as far as it goes; save all of it"};
+        }
+    }
+    return {ErrorKind::usage,
+            "it is neither a capture nor the output of `nvmelens inventory`, smartctl or nvme-cli for an NVMe drive; "
+            "save one of those"};
+}
+
+/// Text with a few stray NULs, as a serial console leaves them, is still text.
+bool is_binary(std::string_view head) {
+    const std::string text = to_utf8(std::string(head.substr(0, 4096)));
+    const auto controls =
+        std::ranges::count_if(text, [](unsigned char c) { return c < '\a' || (c > '\r' && c < '\x1a'); });
+    return controls * 20 > std::ssize(text);
+}
+
+/// An envelope, or a line of NDJSON, which is a drive with the envelope's keys.
+bool is_our_output(View object) {
+    return object["schema_version"].present() &&
+           (object["drives"].present() || object["device"].present() || object["serial"].present());
+}
+
+std::vector<BusScan> scans_in(View envelope) {
+    std::vector<BusScan> scans;
+    from_value(envelope["bus_scans"], scans);
+    for (BusScan& scan : scans) {
+        if (std::ranges::count(scan.unclaimed_controllers, "", &UnclaimedController::address) > 0) {
+            throw Error(ErrorKind::usage, "'bus_scans' holds a controller with no address; save the inventory again");
+        }
+        scan.collected_at = utc_time(scan.collected_at);
+    }
+    return scans;
+}
+
+}  // namespace
+
+void FileReader::read(Stream& input) {
+    if (is_binary(input.peek(head_bytes))) {
+        input.take_rest(max_capture_bytes);  // only the limit tells endless input from a page
+        throw Error(ErrorKind::usage,
+                    "it is binary; unpack it if it is compressed, or give a raw page to `nvmelens decode`");
+    }
+    if (starts_with_our_line(input)) {
+        read_lines(input);
+    } else {
+        read_text(to_utf8(input.take_rest(max_capture_bytes)), true);
+    }
+    if (parts_read_ == 0 && !faults_.empty()) {
+        throw Error(ErrorKind::usage, faults_.front().second);
+    }
+    for (const auto& [line, reason] : faults_) {
+        summary_.skipped.push_back(
+            {path_, line == 0 ? "in one part of it, " + reason : fmt::format("line {}: {}", line, reason)});
+    }
+}
+
+FileReader::SavedDrive FileReader::saved_drive(Value& saved) {
+    return {drive_from(saved), View(saved)["host"].present(), View(saved)["collected_at"].present()};
+}
+
+/// The drives of a capture or an inventory are read as they are parsed, since their JSON would take far more memory.
+JsonDocument FileReader::parse(std::string_view json) {
+    captures_ = {};
+    drives_.clear();
+    const auto shrink = [this](std::string_view list, Value& item) {
+        if (list != "drives" || !View(item)["path_details"].present()) {
+            return captures_.shrink(list, item);
+        }
+        imported::require_few_enough(drives_.size());
+        try {
+            drives_.push_back(saved_drive(item));
+        } catch (const Error&) {
+            return false;  // read_inventory() meets the fault again, once the file is known to be ours
+        }
+        item = Value(Placeholder{std::ssize(drives_) - 1});
+        return true;
+    };
+    return json_.read(json, {.shrink = shrink});
+}
+
+/// The line's document if it is ours and alone there, or else an empty one.
+JsonDocument FileReader::parse_our_line(std::string_view line) try {
+    JsonDocument document = line.starts_with('{') ? parse(line) : JsonDocument();
+    const bool more_follows = document.fault && document.open_levels == 0;
+    return !more_follows && is_our_output(View(document.root)) ? std::move(document) : JsonDocument();
+} catch (const Error&) {
+    return {};  // read_text() meets the fault again
+}
+
+bool FileReader::starts_with_our_line(Stream& input) {
+    std::string_view head = input.peek(head_bytes);
+    if (View(parse_our_line(head.substr(0, std::min(head.find('\n'), head_bytes))).root).null()) {
+        return false;
+    }
+    head = head.find('\n') == std::string_view::npos ? input.peek(max_line_bytes) : head;
+    head = head.substr(0, head.find('\n'));
+    return head.size() < max_line_bytes && head[head.find_last_not_of(" \r")] == '}';
+}
+
+/// NDJSON has no limit on its size, and a damaged line costs only its own drive.
+void FileReader::read_lines(Stream& input) {
+    // Another tool's report among our lines spans many, and is read as one text.
+    std::string foreign;
+    const auto read_foreign = [&] {
+        if (foreign.find_first_not_of(" \t\r\n") != std::string::npos) {
+            attempt([&] { read_text(foreign, false); });
+        }
+        foreign.clear();
+    };
+    for (std::size_t number = 1; const std::optional<std::string_view> line = input.take_line(max_line_bytes);
+         ++number) {
+        JsonDocument document = parse_our_line(*line);
+        const bool ours = !View(document.root).null();
+        if (!foreign.empty() && (ours || foreign.size() > max_line_bytes)) {
+            read_foreign();
+            document = parse_our_line(*line);  // reading another document has outdated it
+        }
+        line_ = foreign.empty() ? number : line_;
+        if (ours) {
+            claim(document.root, document.fault.has_value());
+        } else {
+            foreign.append(*line).push_back('\n');
+        }
+    }
+    read_foreign();
+}
+
+void FileReader::read_text(std::string_view text, bool is_whole_file) {
+    const std::size_t accounted = parts_read_ + faults_.size();
+    imported::Importer importer;
+    const auto claim = std::bind_front(&FileReader::claim, this);
+
+    // Most JSON is one sound document, which needs no cleaning line by line.
+    const bool is_json = text.find_first_of("{[") == text.find_first_not_of(" \t\r\n");
+    JsonDocument whole = is_json ? parse(text) : JsonDocument();
+    const bool is_capture = CaptureReader::is_capture(View(whole.root));
+    if (whole.fault && whole.open_levels > 0 && (is_capture || captures_.found_commands())) {
+        throw capture_fault(*whole.fault, text.size());
+    }
+    if (!is_json || whole.fault) {
+        importer.read_text(text, [&](const std::string& json) { importer.read_json(parse(json), claim); });
+    } else if (is_capture && is_whole_file && named_ && options_.take_capture) {
+        options_.take_capture(replay_packed(captures_.assemble(View(whole.root))));
+        ++parts_read_;
+    } else {
+        importer.read_json(std::move(whole), claim);
+    }
+    const auto take = [&](DriveReport report) {
+        ++parts_read_;
+        take_(std::move(report));
+    };
+    importer.finish(path_, {take, [&](const std::string& reason) { faults_.emplace_back(line_, reason); }});
+    if (parts_read_ + faults_.size() == accounted) {
+        throw not_a_report(text);
+    }
+}
+
+bool FileReader::claim(Value& object, bool cut) {
+    const bool is_capture = CaptureReader::is_capture(View(object));
+    if (!is_capture && !is_our_output(View(object))) {
+        return false;
+    }
+    attempt([&] {
+        if (cut) {
+            throw Error(ErrorKind::usage, "it is not one whole JSON document; save all of it");
+        }
+        if (is_capture) {
+            read_capture(*replay_packed(captures_.assemble(View(object))));
+        } else {
+            read_inventory(object);
+        }
+        ++parts_read_;
+    });
+    return true;
+}
+
+void FileReader::read_inventory(Value& saved) {
+    const View document(saved);
+    if (int version = 0; !from_value(document["schema_version"], version) || version != schema_version) {
+        throw Error(ErrorKind::usage,
+                    fmt::format("its schema version is not {}; use a newer nvmelens", schema_version));
+    }
+    if (!document["drives"].present()) {
+        DriveReport report = drive_from(saved);
+        report.collected_at = utc_time(report.collected_at);
+        add(std::move(report));
+        return;
+    }
+    if (document["result"].present()) {
+        throw Error(ErrorKind::usage, fmt::format("it is the output of '{}'; save that of `inventory -o json`",
+                                                  document["command"].text()));
+    }
+    if (require_list(document["drives"]).empty() && !document["errors"].items().empty()) {
+        throw Error(ErrorKind::usage, "it holds a failure and no drives; save the inventory again");
+    }
+    std::deque<SavedDrive> drives;
+    if (auto* const items = saved.at("drives").get<Array>()) {
+        for (Value& item : *items) {
+            const auto* const place = item.get<Placeholder>();
+            drives.push_back(place != nullptr ? std::move(drives_.at(static_cast<std::size_t>(place->value)))
+                                              : saved_drive(item));
+        }
+    }
+    for (BusScan& scan : scans_in(document)) {
+        add(std::move(scan));
+    }
+    summary_.host = document["host"].text();
+    summary_.collected_at = utc_time(document["collected_at"].text());
+    for (auto& [report, has_host, has_time] : drives) {
+        report.host = has_host ? report.host : summary_.host;
+        report.collected_at = has_time ? utc_time(report.collected_at) : summary_.collected_at;
+        add(std::move(report));
+    }
+}
+
+void FileReader::read_capture(const Host& host) {
+    Snapshot snapshot = read_snapshot(host, options_.replay);
+    summary_.host = snapshot.host;
+    summary_.collected_at = snapshot.collected_at;
+    for (BusScan& scan : snapshot.bus_scans) {
+        add(std::move(scan));
+    }
+    for (DriveReport& report : snapshot.drives) {
+        add(std::move(report));
+    }
+}
+
+/// A part that cannot be read costs only itself.
+void FileReader::attempt(const std::function<void()>& step) {
+    try {
+        step();
+    } catch (const Error& error) {
+        if (faults_.size() < most_faults) {
+            faults_.emplace_back(line_, error.what());
+        } else {
+            faults_.back().second = fmt::format("further parts, up to line {}, cannot be read either", line_);
+        }
+    }
+}
+
+/// A drive that was imported before keeps the file that it first came from.
+void FileReader::add(DriveReport report) {
+    report.source_file = report.source_file.value_or(path_);
+    fill_absent(report);
+    take_(std::move(report));
+}
+
+void FileReader::add(BusScan scan) {
+    scan.source_file = scan.source_file.empty() ? path_ : scan.source_file;
+    summary_.bus_scans.push_back(std::move(scan));
+}
+
+}  // namespace nvmelens

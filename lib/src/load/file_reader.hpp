@@ -1,0 +1,55 @@
+#pragma once
+
+#include <deque>
+
+#include "base/stream.hpp"
+#include "capture/packed.hpp"
+#include "fields/json.hpp"
+#include "nvmelens/snapshot.hpp"
+
+namespace nvmelens {
+
+/// Tells the formats in one file apart, by their structure, and reads each.
+class FileReader {
+public:
+    /// A file that is `named` is itself one of the paths.
+    FileReader(std::string path, bool named, const ReportSink& take, const LoadOptions& options, LoadSummary& summary)
+        : path_(std::move(path)), named_(named), take_(take), options_(options), summary_(summary) {}
+
+    /// Throws Error, without the file's name, if nothing in it can be read.
+    void read(Stream& input);
+
+private:
+    struct SavedDrive {
+        DriveReport report;
+        bool has_host, has_time;  ///< if not, it has its envelope's
+    };
+
+    static SavedDrive saved_drive(Value& saved);
+    JsonDocument parse(std::string_view json);
+    JsonDocument parse_our_line(std::string_view line);
+    bool starts_with_our_line(Stream& input);
+    void read_lines(Stream& input);
+    void read_text(std::string_view text, bool is_whole_file);
+    bool claim(Value& object, bool cut);
+    void read_inventory(Value& saved);
+    void read_capture(const Host& host);
+    void attempt(const std::function<void()>& step);
+    void add(DriveReport report);
+    void add(BusScan scan);
+
+    std::string path_;
+    bool named_;
+    const ReportSink& take_;
+    const LoadOptions& options_;
+    LoadSummary& summary_;
+
+    JsonReader json_;
+    CaptureReader captures_;  ///< these two hold what parse() has shrunk
+    std::deque<SavedDrive> drives_;
+    std::size_t parts_read_ = 0;
+    std::size_t line_ = 0;                                     ///< of NDJSON, where the part that is being read starts
+    std::vector<std::pair<std::size_t, std::string>> faults_;  ///< with their lines
+};
+
+}  // namespace nvmelens

@@ -1,0 +1,106 @@
+#include "load/files.hpp"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <deque>
+#include <filesystem>
+#include <set>
+
+#include "nvmelens/error.hpp"
+
+namespace nvmelens {
+namespace {
+
+std::string errno_text(int number) {
+    return std::generic_category().message(number);
+}
+
+class Walker {
+public:
+    void add_named(const std::string& path) {
+        struct stat status{};
+        if ((path == "-" ? ::fstat(STDIN_FILENO, &status) : ::stat(path.c_str(), &status)) != 0) {
+            throw os_failure(errno, ErrorKind::usage, "cannot open " + path, "; check the path");
+        }
+        if (!is_new(status)) {
+            return;
+        }
+        if (S_ISDIR(status.st_mode)) {
+            add_folder(path);
+        } else {
+            found_.files.push_back(
+                {path, S_ISREG(status.st_mode) ? static_cast<std::uint64_t>(status.st_size) : 0, true});
+        }
+    }
+
+    /// Links come last, so that a file that is also linked to goes by its own name.
+    FoundFiles finish() {
+        for (; !links_.empty(); links_.pop_front()) {
+            add_entry(links_.front());
+        }
+        return std::move(found_);
+    }
+
+private:
+    bool is_new(const struct stat& status) { return seen_.emplace(status.st_dev, status.st_ino).second; }
+
+    void add_folder(const std::string& path) {
+        std::error_code error;
+        std::vector<std::pair<std::string, bool>> entries;
+        for (std::filesystem::directory_iterator each(path, error), end; !error && each != end; each.increment(error)) {
+            std::error_code unused;
+            entries.emplace_back(each->path().string(), each->is_symlink(unused));
+        }
+        if (error) {
+            found_.skipped.push_back({path, "the folder cannot be listed: " + error.message()});
+        }
+        std::ranges::sort(entries);
+        for (const auto& [entry, is_link] : entries) {
+            if (is_link) {
+                links_.push_back(entry);
+            } else {
+                add_entry(entry);
+            }
+        }
+    }
+
+    void add_entry(const std::string& path) {
+        struct stat status{};
+        if (::stat(path.c_str(), &status) != 0) {
+            found_.skipped.push_back({path, "it cannot be opened: " + errno_text(errno)});
+        } else if (!is_new(status)) {
+            found_.skipped.push_back({path, "it is a link to something that is read already"});
+        } else if (S_ISDIR(status.st_mode) &&
+                   (path.ends_with("/.git") || path.ends_with("/.svn") || path.ends_with("/.hg"))) {
+            found_.skipped.push_back({path, "it is a folder of version control"});
+        } else if (S_ISDIR(status.st_mode)) {
+            add_folder(path);
+        } else if (!S_ISREG(status.st_mode)) {
+            found_.skipped.push_back({path, "it is a pipe, a socket or a device, not a regular file"});
+        } else if (status.st_size == 0) {
+            // So are the files of /proc, some of which never answer.
+            found_.skipped.push_back({path, "it is empty"});
+        } else {
+            found_.files.push_back({path, static_cast<std::uint64_t>(status.st_size)});
+        }
+    }
+
+    FoundFiles found_;
+    std::set<std::pair<dev_t, ino_t>> seen_;
+    std::deque<std::string> links_;
+};
+
+}  // namespace
+
+FoundFiles find_files(const std::vector<std::string>& paths) {
+    Walker walker;
+    for (const std::string& path : paths) {
+        walker.add_named(path);
+    }
+    return walker.finish();
+}
+
+}  // namespace nvmelens

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "nvmelens/snapshot.hpp"
+
+// The files that paths stand for.
+
+namespace nvmelens {
+
+struct FoundFile {
+    std::string path;
+    std::uint64_t bytes = 0;  ///< 0 for a pipe
+    bool named = false;       ///< it is itself one of the paths, and so may be a pipe
+};
+
+struct FoundFiles {
+    std::vector<FoundFile> files;
+    std::vector<SkippedInput> skipped;
+};
+
+/// The paths themselves or, for folders, the regular files beneath them in the order of their names. Links are
+/// followed, but nothing is visited twice. Throws Error if one of `paths` is not there.
+FoundFiles find_files(const std::vector<std::string>& paths);
+
+}  // namespace nvmelens

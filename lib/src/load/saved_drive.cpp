@@ -1,0 +1,82 @@
+// One drive of our own JSON, as a report again.
+
+#include <algorithm>
+
+#include "fields/envelope.hpp"
+#include "nvmelens/text.hpp"
+#include "released/saved_files.hpp"
+
+namespace nvmelens {
+namespace {
+
+Version version_from(const std::string& text) {
+    std::vector<std::string_view> parts = split(text, '.');
+    parts.resize(3);
+    const auto number = [&](std::size_t index) {
+        return static_cast<unsigned>(Amount::parse(parts[index]).value_or(Amount()).to_int64().value_or(0));
+    };
+    return {number(0), number(1), number(2)};
+}
+
+/// JSON has these beside the controller, where the library has them in it.
+void complete_controller(DriveReport& report, View drive) {
+    if (!report.controller && drive["nvme_version"].null()) {
+        return;
+    }
+    if (!report.controller) {
+        report.unknown.insert(&DriveReport::controller);
+        const Value nothing_known{Object()};
+        from_value(View(nothing_known), report.controller.emplace());
+    }
+    Controller& controller = *report.controller;
+    controller.serial = report.node.serial;
+    controller.model = report.node.model;
+    controller.firmware = report.node.firmware;
+    controller.subsystem_nqn = report.node.subsystem_nqn;
+    controller.version = version_from(drive["nvme_version"].text());
+    const FeatureSupport has = report.supports.value_or(FeatureSupport());
+    controller.supports = {.uuid_list = has.uuid_list,
+                           .nvm_sets = has.nvm_sets,
+                           .endurance_groups = has.endurance_groups,
+                           .read_recovery_levels = has.read_recovery_levels,
+                           .management_interface = has.management_interface};
+}
+
+void complete_namespaces(std::vector<Namespace>& namespaces) {
+    for (Namespace& entry : namespaces) {
+        if (entry.identity) {
+            entry.identity->size_bytes = entry.size_bytes;
+            if (entry.block_bytes && *entry.block_bytes <= UINT32_MAX) {
+                entry.identity->block_bytes = static_cast<std::uint32_t>(*entry.block_bytes);
+            }
+        }
+    }
+}
+
+}  // namespace
+
+DriveReport drive_from(Value& saved) {
+    restore_large_counts(saved);
+    const View drive(saved);
+    // A drive that we asked has a path. Of one that another tool reported, a null may be a line that the tool left out.
+    const bool imported = !drive["source_file"].null() && drive["path_details"].items().empty();
+    DriveReport report;
+    if (!from_value(drive, report, imported ? Nulls::unknown : Nulls::not_reported)) {
+        throw Error(ErrorKind::usage, "one of its drives is null; save the inventory again");
+    }
+    // These are about the file and not the drive, so an older file's lack of them is no gap.
+    for (const MemberId member : {MemberId(&DriveReport::host), MemberId(&DriveReport::collected_at),
+                                  MemberId(&DriveReport::source_file), MemberId(&DriveReport::warnings)}) {
+        report.unknown.erase(member);
+    }
+    std::erase_if(report.warnings, [](const Warning& warning) { return warning.id == "value_too_large"; });
+    report.answered = std::ranges::any_of(all_sections(), [&](Section section) { return report.holds(section); });
+    complete_controller(report, drive);
+    if (report.namespaces) {
+        complete_namespaces(*report.namespaces);
+    }
+    correct_first_release(report, drive);
+    return report;
+}
+
+}  // namespace nvmelens

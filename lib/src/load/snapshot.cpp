@@ -1,0 +1,157 @@
+#include "nvmelens/snapshot.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <ctime>
+
+#include "fields/envelope.hpp"
+#include "import/figures.hpp"
+#include "load/file_reader.hpp"
+#include "load/files.hpp"
+#include "nvmelens/identity.hpp"
+#include "nvmelens/input.hpp"
+#include "nvmelens/unclaimed.hpp"
+#include "released/absent.hpp"
+
+namespace nvmelens {
+namespace {
+
+constexpr std::size_t read_step = 65536;
+
+/// The error for `paths` in which no file could be read. `fault` is that of the first that was tried, if any was.
+Error nothing_read(const std::vector<std::string>& paths, const std::vector<SkippedInput>& skipped,
+                   const std::optional<Error>& fault) {
+    const std::string where = paths.size() == 1 ? input_name(paths[0]) : "these paths";
+    if (skipped.empty()) {
+        return {ErrorKind::usage, fmt::format("there is no file in {}; name a report, or a folder of them", where)};
+    }
+    const ErrorKind kind = fault ? fault->kind() : ErrorKind::usage;
+    const std::string first = fmt::format("{}: {}", input_name(skipped[0].file), skipped[0].reason);
+    if (paths.size() == 1 && skipped[0].file == paths[0]) {
+        return {kind, first, fault ? fault->os_error() : 0};
+    }
+    return {kind,
+            fmt::format("there is no NVMe report in {}; {} skipped, such as {}", where,
+                        skipped.size() == 1 ? "1 file was" : fmt::format("{} files were", skipped.size()), first)};
+}
+
+/// The value that all drives have, or else none.
+std::string shared_by(const std::vector<DriveReport>& drives, std::string DriveReport::* member) {
+    const auto differs = [&](const DriveReport& drive) { return drive.*member != drives.front().*member; };
+    return std::ranges::any_of(drives, differs) ? "" : drives.front().*member;
+}
+
+}  // namespace
+
+Snapshot read_snapshot(const Host& host, const DriveReader& reader) {
+    Snapshot snapshot{host.name(), host.collected_at(),
+                      visit_drives(host, host.all(), reader ? reader : section_reader({default_sections()}))};
+    if (std::optional<BusScan> scan = scan_bus(host)) {
+        snapshot.bus_scans.push_back(std::move(*scan));
+    }
+    return snapshot;
+}
+
+LoadSummary load_reports(const std::vector<std::string>& paths, const ReportSink& take, const LoadOptions& options) {
+    FoundFiles found = find_files(paths);
+    LoadSummary summary{std::move(found.skipped)};
+    std::uint64_t done = 0;
+    std::uint64_t total = 0;
+    for (const FoundFile& file : found.files) {
+        total += file.bytes;
+    }
+    bool any_read = false;
+    std::optional<Error> first_fault;
+    for (const FoundFile& file : found.files) {
+        try {
+            Stream input = open_stream(file.path, read_step, "it");
+            const ReportSink counting = [&](DriveReport report) {
+                take(std::move(report));
+                if (options.progress) {
+                    options.progress(done + input.position(), total);
+                }
+            };
+            FileReader(file.path, file.named, counting, options, summary).read(input);
+            any_read = true;
+        } catch (const Error& error) {
+            first_fault = first_fault.value_or(error);
+            summary.skipped.push_back({file.path, error.what()});
+        }
+        done += file.bytes;
+    }
+    keep_current(summary.bus_scans);
+    if (!any_read) {
+        summary.failure = nothing_read(paths, summary.skipped, first_fault);
+    }
+    return summary;
+}
+
+LoadSummary parse_reports(std::string_view contents, const std::string& name, const ReportSink& take,
+                          const LoadOptions& options) {
+    LoadSummary summary;
+    Stream input("it", [&](std::string& window) {
+        window += contents;
+        return false;
+    });
+    try {
+        FileReader(name, true, take, options, summary).read(input);
+    } catch (const Error& error) {
+        summary.skipped.push_back({name, error.what()});
+        summary.failure = nothing_read({name}, summary.skipped, error);
+    }
+    keep_current(summary.bus_scans);
+    return summary;
+}
+
+Snapshot load_snapshot(const std::string& path, const LoadOptions& options) {
+    std::unique_ptr<Host> capture;
+    LoadOptions taking = options;
+    if (!taking.take_capture) {
+        taking.take_capture = [&](std::unique_ptr<Host> host) { capture = std::move(host); };
+    }
+    std::vector<DriveReport> drives;
+    LoadSummary summary =
+        load_reports({path}, [&](DriveReport report) { drives.push_back(std::move(report)); }, taking);
+    if (summary.failure) {
+        throw Error(*summary.failure);
+    }
+    if (capture) {
+        Snapshot snapshot = read_snapshot(*capture, options.replay);
+        snapshot.source = "capture";
+        return snapshot;
+    }
+    keep_current(drives);
+    Snapshot snapshot{drives.empty() ? summary.host : shared_by(drives, &DriveReport::host),
+                      drives.empty() ? summary.collected_at : shared_by(drives, &DriveReport::collected_at),
+                      std::move(drives), std::move(summary.bus_scans), "file"};
+    for (const SkippedInput& skipped : summary.skipped) {
+        snapshot.warnings.push_back(
+            {"file_skipped", fmt::format("skipped {}: {}", input_name(skipped.file), skipped.reason)});
+    }
+    return snapshot;
+}
+
+std::string snapshot_json(const Snapshot& snapshot) {
+    std::set<Section> sections = default_sections();
+    for (const Section section : all_sections()) {
+        if (std::ranges::any_of(snapshot.drives, [&](const DriveReport& drive) { return drive.holds(section); })) {
+            sections.insert(section);
+        }
+    }
+    Envelope envelope{
+        .command = "inventory",
+        .host = snapshot.host,
+        .collected_at = snapshot.collected_at.empty() ? pasted::utc_text(std::time(nullptr)) : snapshot.collected_at,
+        .source = snapshot.source,
+        .warnings = snapshot.warnings,
+    };
+    for (const DriveReport& drive : snapshot.drives) {
+        const Verdict verdict = judge(drive);
+        envelope.add_drive(*AsEdited(drive), sections, &verdict);
+    }
+    envelope.add_bus_scans(snapshot.bus_scans);
+    return to_json(envelope.take_document(false), true);
+}
+
+}  // namespace nvmelens

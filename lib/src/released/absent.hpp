@@ -1,0 +1,27 @@
+#pragma once
+
+#include "nvmelens/report.hpp"
+
+// DriveReport::absent, which is how release 0.2.0 tells what is unknown. Its programs both read and write it.
+
+namespace nvmelens {
+
+/// Derives `absent` from what is unknown. Each public function that makes a report calls it.
+void fill_absent(DriveReport& report);
+
+bool has_edited_absent(const DriveReport& report);
+
+/// `report` or, if a program has edited its `absent`, a copy in which just that is unknown. Each public function that
+/// judges a report reads it through this.
+class AsEdited {
+public:
+    explicit AsEdited(const DriveReport& report);
+
+    const DriveReport& operator*() const { return copy_ ? *copy_ : report_; }
+
+private:
+    const DriveReport& report_;
+    std::unique_ptr<DriveReport> copy_;
+};
+
+}  // namespace nvmelens

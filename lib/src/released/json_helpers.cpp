@@ -1,0 +1,35 @@
+// Functions that only the tools of releases 0.1.0 and 0.2.0 call. They parsed saved JSON themselves.
+
+#include "fields/json.hpp"
+#include "import/importer.hpp"
+#include "nvmelens/capture.hpp"
+#include "nvmelens/import.hpp"
+#include "nvmelens/input.hpp"
+
+namespace nvmelens {
+
+bool is_capture(std::string_view json) {
+    return json.find(R"("nvmelens-capture")") != std::string_view::npos &&
+           json.find(R"("schema_version")") == std::string_view::npos;
+}
+
+void require_shallow_json(std::string_view text) {
+    const auto drop = [](std::string_view /*list*/, Value& item) {
+        item = {};
+        return true;
+    };
+    JsonReader().read(text, {.shrink = drop});
+}
+
+void import_reports(std::string_view text, const std::string& source_file, const ImportHandlers& handlers) {
+    imported::Importer importer;
+    JsonReader reader;
+    importer.read_text(text, [&](const std::string& json) {
+        if (!handlers.claim_json || !handlers.claim_json(json)) {
+            importer.read_json(reader.read(json), {});
+        }
+    });
+    importer.finish(source_file, handlers);
+}
+
+}  // namespace nvmelens

@@ -1,0 +1,70 @@
+#include "released/saved_files.hpp"
+
+#include <algorithm>
+
+#include "nvmelens/text.hpp"
+
+namespace nvmelens {
+namespace {
+
+/// The value at a path such as "endurance_groups[1].media_errors", or null.
+Value* value_at(Value& root, std::string path) {
+    std::erase(path, ']');
+    std::ranges::replace(path, '[', '.');
+    Value* value = &root;
+    for (const std::string_view step : split(path, '.')) {
+        const std::int64_t index = Amount::parse(step).value_or(Amount(INT64_MAX)).to_int64().value_or(INT64_MAX);
+        if (auto* const items = value->get<Array>(); items != nullptr && index < std::ssize(*items)) {
+            value = &(*items)[static_cast<std::size_t>(index)];
+        } else if (View(*value)[step].present()) {
+            value = &value->at(step);
+        } else {
+            return nullptr;
+        }
+    }
+    return value;
+}
+
+}  // namespace
+
+void restore_large_counts(Value& drive) {
+    std::vector<std::string> messages;
+    for (const View warning : View(drive)["warnings"].items()) {
+        if (warning["id"].text() == "value_too_large") {
+            messages.push_back(warning["message"].text());
+        }
+    }
+    for (const std::string& message : messages) {
+        // "health.media_errors is 79228162514264337593543950348, which ..."
+        const std::vector<std::string_view> words = split(std::string_view(message).substr(0, message.find(',')), ' ');
+        const std::optional<Amount> count = Amount::parse(words.back());
+        if (Value* const value = value_at(drive, std::string(words.front()));
+            count && value != nullptr && View(*value).null()) {
+            *value = Value(*count);
+        }
+    }
+}
+
+void correct_first_release(DriveReport& report, View saved) {
+    // It gave a time left to drives that had failed, and did not say which have no health data.
+    if (report.wear && report.health && !saved["wear.life_reported"].present()) {
+        Notes unused;
+        const Wear today = derive_wear(*report.health, {.firmware = report.firmware()}, unused);
+        report.wear->remaining_hours = today.remaining_hours;
+        report.wear->life_reported = today.life_reported;
+        report.wear->failure = today.failure;
+        report.wear->unknown.erase(&Wear::life_reported);
+        report.wear->unknown.erase(&Wear::failure);
+    }
+    // It saved a NOWS of 0, which is no preference, as one block.
+    for (Namespace& entry : report.namespaces ? std::span(*report.namespaces) : std::span<Namespace>()) {
+        if (entry.alignment) {
+            std::optional<Hint>& optimal = entry.alignment->write.optimal;
+            if (optimal && optimal->source == "NOWS" && optimal->bytes == entry.block_bytes) {
+                optimal.reset();
+            }
+        }
+    }
+}
+
+}  // namespace nvmelens
