@@ -1,6 +1,7 @@
 #include <sys/wait.h>
 
 #include <cerrno>
+#include <thread>
 
 #include "nvmelens/report.hpp"
 #include "tests/unit/fake_sysfs.hpp"
@@ -51,7 +52,7 @@ TEST_CASE("a missing sysfs is never shown as no drives") {
                 "not mounted");
 }
 
-TEST_CASE("the helper process carries commands whole, and is left behind at the deadline") {
+TEST_CASE("the helper process carries commands whole, is left behind at the deadline, and leaves no zombie") {
     const Bytes payload(300'000, 7);
     std::unique_ptr<Transport> transport = with_deadline(std::make_unique<EchoTransport>(), std::chrono::minutes(1));
     const Reply reply = transport->submit({.opcode = 9, .cdw15 = 0xdeadbeef, .payload = payload});
@@ -61,9 +62,16 @@ TEST_CASE("the helper process carries commands whole, and is left behind at the 
     CHECK(transport->submit({.opcode = 0xff}).os_error == ETIMEDOUT);
     CHECK(transport->submit({.opcode = 9}).os_error == ETIMEDOUT);
     transport.reset();
-    while (::wait(nullptr) > 0) {
+
+    // WNOWAIT only looks, so a zombie would stay a child for good.
+    const auto has_child = [] {
+        siginfo_t child{};
+        return ::waitid(P_ALL, 0, &child, WEXITED | WNOHANG | WNOWAIT) == 0;
+    };
+    for (int tries = 0; tries < 6000 && has_child(); ++tries) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(10));
     }
-    CHECK(errno == ECHILD);
+    CHECK_FALSE(has_child());
 }
 
 }  // namespace nvmelens::test

@@ -69,7 +69,7 @@ std::unique_ptr<Transport> replay_transport(const std::vector<Exchange>& exchang
 
 /// Runs `inner`, which must not have opened anything yet, in a forked helper process. Once a command has gone
 /// unanswered for `deadline`, it and all later ones fail with ETIMEDOUT, and the caller is free to exit. The helper
-/// then ends with the kernel's own timeout; a caller that is still running must reap it.
+/// then ends with the kernel's own timeout, and a thread that waits for only that process reaps it.
 std::unique_ptr<Transport> with_deadline(std::unique_ptr<Transport> inner, std::chrono::milliseconds deadline);
 
 /// Passes one line per command to `sink`: its name, dwords and status.

@@ -14,6 +14,8 @@
 #include <climits>
 #include <csignal>
 #include <string>
+#include <system_error>
+#include <thread>
 
 #include "base/descriptor.hpp"
 
@@ -107,6 +109,26 @@ void keep_only_as_input(int socket) {
     ::_exit(0);
 }
 
+void reap(pid_t helper) {
+    while (::waitpid(helper, nullptr, 0) < 0 && errno == EINTR) {
+    }
+}
+
+/// Reaps a stuck helper once its ioctl returns. Unlike that ioctl, a thread in waitpid() does not delay the exit.
+void reap_in_background(pid_t helper) {
+    // The thread inherits a full mask, so that it takes none of the caller's signals.
+    sigset_t all;
+    sigset_t previous;
+    ::sigfillset(&all);
+    ::pthread_sigmask(SIG_SETMASK, &all, &previous);
+    try {
+        std::thread(reap, helper).detach();
+    } catch (const std::system_error&) {
+        ::waitpid(helper, nullptr, WNOHANG);
+    }
+    ::pthread_sigmask(SIG_SETMASK, &previous, nullptr);
+}
+
 class DeadlineTransport final : public Transport {
 public:
     DeadlineTransport(std::unique_ptr<Transport> inner, std::chrono::milliseconds deadline, HelperStart when)
@@ -120,7 +142,11 @@ public:
         if (helper_ > 0) {
             // A stuck helper dies of this as soon as its ioctl returns.
             ::kill(helper_, SIGKILL);
-            ::waitpid(helper_, nullptr, failure_ == ETIMEDOUT ? WNOHANG : 0);
+            if (failure_ == ETIMEDOUT) {
+                reap_in_background(helper_);
+            } else {
+                reap(helper_);
+            }
         }
     }
 
