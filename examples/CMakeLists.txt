@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(best_read_size CXX)
+project(nvmelens_examples CXX)
 
 if(NVMELENS_GIT_URL)
     include(FetchContent)
@@ -9,5 +9,7 @@ else()
     find_package(nvmelens REQUIRED)
 endif()
 
-add_executable(best_read_size best_read_size.cpp)
-target_link_libraries(best_read_size PRIVATE nvmelens::nvmelens)
+foreach(example best_read_size set_recovery_level)
+    add_executable(${example} ${example}.cpp)
+    target_link_libraries(${example} PRIVATE nvmelens::nvmelens)
+endforeach()

@@ -19,6 +19,8 @@ def build_and_run_example(directory, option):
 
 def test_find_package(prefix, tmp_path):
     assert build_and_run_example(tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}") == BEST_READ_SIZES
+    planned = other_tool(tmp_path / "set_recovery_level", "nvme1", 5, 15, FIXTURE)
+    assert planned == b"Set Features 12h (NVM Set 5)\nunchanged\n"
 
 
 def test_pkg_config(prefix, tmp_path):

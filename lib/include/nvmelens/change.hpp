@@ -7,7 +7,7 @@
 
 #include "nvmelens/drive.hpp"
 
-// The one way in which anything is changed: plan, which only reads, and then apply.
+// The steps of a change: plan, which only reads, and then apply. change_drive() takes them under the drive's lock.
 
 namespace nvmelens {
 
@@ -39,9 +39,11 @@ struct Change {
     /// Why it stopped, or what the drive did not keep. The other members still tell what was done.
     std::vector<Error> errors;
     std::optional<State> planned;  ///< as in the plan
+    Notes notes{};                 ///< what the drive's visit noted; filled by change_drive()
 };
 
 /// Sends the plan's commands up to the first failure, and reads the state back. Never throws Error.
+/// It takes no lock: use change_drive(), or a Drive from Host::open_to_change().
 template <class State>
 Change<State> apply(Drive& drive, const Plan<State>& plan, bool dry_run = false) {
     Change<State> change{.before = plan.before, .commands = plan.commands, .dry_run = dry_run, .planned = plan.planned};

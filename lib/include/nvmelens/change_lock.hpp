@@ -7,8 +7,8 @@
 
 namespace nvmelens {
 
-/// Keeps other changes off a live drive, through whichever of its controllers they come. Take it before opening the
-/// Drive that a plan reads, and keep it until apply() returns. Reading needs no lock.
+/// Keeps other changes off a live drive, through whichever of its controllers they come. change_drive() and
+/// Host::open_to_change() take it themselves, so do not hold one when you call them. Reading needs no lock.
 ///
 /// It is flock(2) on the controllers' nodes, so it needs no file of its own and ends with the process.
 class ChangeLock {

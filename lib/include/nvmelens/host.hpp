@@ -29,6 +29,11 @@ struct Footing {
     std::string device;  ///< a whole disk or a partition
 };
 
+struct ChangeOptions {
+    bool dry_run = false;                    ///< plan, and send no change
+    std::chrono::milliseconds wait{10'000};  ///< how long another change may keep the drive's lock
+};
+
 /// A machine's drives, live or captured. Its functions may be called from several threads.
 class Host {
 public:
@@ -62,11 +67,19 @@ public:
 
     /// The drive, ready for commands. Sends none itself.
     [[nodiscard]] Drive open(const Target& target) const;
+    /// open() under the drive's ChangeLock, which lasts as long as the Drive. Throws as ChangeLock does.
+    [[nodiscard]] Drive open_to_change(const Target& target, const ChangeOptions& options = {}) const;
     /// Has drives opened from now on pass a line per command to `sink`.
     void trace_to(TraceSink sink) { trace_ = std::move(sink); }
 
 private:
     [[nodiscard]] virtual std::unique_ptr<Transport> connect(const Target& target) const = 0;
+    /// Only a live drive has a lock to take.
+    [[nodiscard]] virtual std::unique_ptr<Transport> connect_locked(const Target& target,
+                                                                    const ChangeOptions& /*options*/) const {
+        return connect(target);
+    }
+    [[nodiscard]] Drive drive_on(const Target& target, std::unique_ptr<Transport> transport) const;
 
     TraceSink trace_;
 };

@@ -7,7 +7,14 @@
 namespace nvmelens {
 
 Drive Host::open(const Target& target) const {
-    std::unique_ptr<Transport> transport = connect(target);
+    return drive_on(target, connect(target));
+}
+
+Drive Host::open_to_change(const Target& target, const ChangeOptions& options) const {
+    return drive_on(target, connect_locked(target, options));
+}
+
+Drive Host::drive_on(const Target& target, std::unique_ptr<Transport> transport) const {
     if (trace_) {
         transport =
             with_trace(std::move(transport),

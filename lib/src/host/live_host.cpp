@@ -21,6 +21,7 @@
 #include "host/sysfs.hpp"
 #include "host/turnstile.hpp"
 #include "host/volumes.hpp"
+#include "nvmelens/change_lock.hpp"
 #include "nvmelens/host.hpp"
 
 namespace nvmelens {
@@ -48,6 +49,8 @@ std::uint32_t number_in(std::string_view controller) {
 /// Hands each command to the transport of its controller.
 class RoutingTransport final : public Transport {
 public:
+    explicit RoutingTransport(std::unique_ptr<ChangeLock> lock) : lock_(std::move(lock)) {}
+
     void add(const std::string& controller, std::unique_ptr<Transport> path) { paths_[controller] = std::move(path); }
 
     Reply submit(const Command& command) override {
@@ -56,6 +59,7 @@ public:
     }
 
 private:
+    std::unique_ptr<ChangeLock> lock_;  ///< null for reading
     std::map<std::string, std::unique_ptr<Transport>> paths_;
 };
 
@@ -214,7 +218,16 @@ private:
     }
 
     [[nodiscard]] std::unique_ptr<Transport> connect(const Target& target) const override {
-        auto router = std::make_unique<RoutingTransport>();
+        return route(target, nullptr);
+    }
+
+    [[nodiscard]] std::unique_ptr<Transport> connect_locked(const Target& target,
+                                                            const ChangeOptions& options) const override {
+        return route(target, std::make_unique<ChangeLock>(target.drive, options.wait));
+    }
+
+    [[nodiscard]] std::unique_ptr<Transport> route(const Target& target, std::unique_ptr<ChangeLock> lock) const {
+        auto router = std::make_unique<RoutingTransport>(std::move(lock));
         std::string lock_node;
         for (const ControllerNode& path : target.drive.controllers) {
             const bool opened = path.device == target.drive.device;
