@@ -1,7 +1,5 @@
 #include "cli/shared/changing.hpp"
 
-#include "nvmelens/change_lock.hpp"
-
 namespace nvmelens {
 using namespace cli;
 
@@ -33,28 +31,31 @@ const Fields<Command>& fields_of() {
 
 namespace nvmelens::cli {
 
-void with_drive_to_change(Context& context, const std::function<void(Drive&, const Target&)>& work) {
-    std::optional<ChangeLock> lock;
-    if (!context.arguments.has(common_options().dry_run)) {
-        if (context.reads_capture()) {
-            throw Error(ErrorKind::usage,
-                        "a capture cannot be changed; add --dry-run, or run this on the drive itself");
-        }
-        lock.emplace(context.target().drive, context.deadline());
+ChangeOptions change_options(const Context& context) {
+    const bool dry_run = context.arguments.has(common_options().dry_run);
+    if (!dry_run && context.reads_capture()) {
+        throw Error(ErrorKind::usage, "a capture cannot be changed; add --dry-run, or run this on the drive itself");
     }
-    with_drive(context, work);
+    return {.dry_run = dry_run, .wait = context.deadline()};
 }
 
-void add_change(Context& context, const Drive& drive, Value result, const std::vector<Error>& errors) {
+void add_changed_drive(Context& context, DriveReport report, Notes notes) {
+    notes = unsaid(std::move(notes), {});
+    report.host = context.outcome.host;
+    report.warnings = std::exchange(notes.warnings, {});
+    context.outcome.add(notes, short_name(report.node.device));
+    add_reports(context, {std::move(report)}, {});
+}
+
+void add_change(Context& context, const Target& target, Value result) {
     Outcome& outcome = context.outcome;
-    const std::string name = short_name(drive.node().device);
+    const std::string name = short_name(target.drive.device);
     outcome.result = std::move(result);
-    outcome.answered = errors.empty();
-    outcome.add({.errors = errors}, name);
     if (const std::int64_t done = View(outcome.result)["commands_done"].count(); done > 0) {
-        outcome.change_made = errors.empty() ? name + ": the change was made"
-                                             : fmt::format("{}: the drive accepted {} of the change's {} commands",
-                                                           name, done, View(outcome.result)["commands"].items().size());
+        outcome.change_made = outcome.answered
+                                  ? name + ": the change was made"
+                                  : fmt::format("{}: the drive accepted {} of the change's {} commands", name, done,
+                                                View(outcome.result)["commands"].items().size());
     }
 }
 

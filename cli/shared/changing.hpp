@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/shared/reading.hpp"
-#include "nvmelens/change.hpp"
+#include "nvmelens/change_drive.hpp"
 
 // What the commands that change a drive share.
 
@@ -27,18 +27,60 @@ Fields<Change<State>> change_fields(std::string_view name, std::initializer_list
     };
 }
 
-/// with_drive() under the drive's ChangeLock, unless --dry-run; so read any input first, as it may be slow to come.
-/// Throws Error (usage) on a capture without --dry-run.
-void with_drive_to_change(Context& context, const std::function<void(Drive&, const Target&)>& work);
+/// The options of the command line. Throws Error (usage) on a capture without --dry-run.
+ChangeOptions change_options(const Context& context);
 
-/// Reports a change's result and errors.
-void add_change(Context& context, const Drive& drive, Value result, const std::vector<Error>& errors);
+/// Reports a drive that a change was tried on.
+void add_changed_drive(Context& context, DriveReport report, Notes notes);
 
-/// Applies the plan, unless --dry-run, and reports what came of it.
+/// Reports a change's result.
+void add_change(Context& context, const Target& target, Value result);
+
+/// change_drive() on `target`, with its errors and warnings reported. `amend` may add to those. Empty if the change
+/// did not start. The drive stays locked meanwhile, so read any input first: it may be slow to come.
 template <class State>
-Change<State> carry_out(Context& context, Drive& drive, const Plan<State>& plan) {
-    Change<State> change = apply(drive, plan, context.arguments.has(common_options().dry_run));
-    add_change(context, drive, to_value(change), change.errors);
+std::optional<Change<State>> try_change(Context& context, const Target& target,
+                                        const std::function<Plan<State>(Drive&)>& planner,
+                                        const std::function<void(Change<State>&)>& amend = {}) {
+    const ChangeOptions options = change_options(context);
+    DriveReport report{.node = target.drive};
+    Notes notes;
+    const auto plan = [&](Drive& drive) {
+        try {
+            report.controller = drive.controller();
+            return planner(drive);
+        } catch (const Error&) {
+            notes = drive.notes();
+            throw;
+        }
+    };
+    std::optional<Change<State>> change;
+    try {
+        Change<State>& made = change.emplace(change_drive(context.host(), target, plan, options));
+        if (amend) {
+            amend(made);
+        }
+        notes = made.notes;
+        notes.errors.insert(notes.errors.begin(), made.errors.begin(), made.errors.end());
+        context.outcome.answered = made.errors.empty();
+    } catch (const Error& error) {
+        notes.errors.insert(notes.errors.begin(), error);
+    }
+    add_changed_drive(context, std::move(report), std::move(notes));
+    return change;
+}
+
+/// try_change() on the drive that was named, with the change as the command's result.
+template <class State>
+std::optional<Change<State>> carry_out(Context& context,
+                                       const std::function<Plan<State>(Drive&, const Target&)>& planner,
+                                       const std::function<void(Change<State>&)>& amend = {}) {
+    change_options(context);
+    const Target target = context.target();
+    const auto change = try_change<State>(context, target, [&](Drive& drive) { return planner(drive, target); }, amend);
+    if (change) {
+        add_change(context, target, to_value(*change));
+    }
     return change;
 }
 

@@ -53,21 +53,24 @@ void run_ns_create(Context& context) {
         .block_bytes = arguments.size(block_option, UINT32_MAX),
         .attach = arguments.has(attach_option),
     };
-    with_drive_to_change(context, [&](Drive& drive, const Target& target) {
-        const unsigned controller_id = drive.controller().controller_id;
-        const Results results = carry_out(context, drive, plan_create_namespace(drive, request)).results;
-        if (!results.empty()) {
-            context.outcome.change_made += fmt::format(" (namespace {} was created)", results[0]);
-        }
-        if (results.size() == 1) {
-            drive.notes().warnings.push_back(
+    DriveNode node;
+    const auto plan = [&](Drive& drive, const Target& target) {
+        node = target.drive;
+        return plan_create_namespace(drive, request);
+    };
+    const auto finish = [&](Change<AllocationState>& change) {
+        if (change.results.size() == 1) {
+            change.notes.warnings.push_back(
                 {"namespace_not_attached",
-                 fmt::format("namespace {0} exists but is not attached; `nvme attach-ns {1} -n {0} -c {2}` attaches it",
-                             results[0], target.drive.device, controller_id)});
-        } else if (results.size() > 1) {
-            context.host().rescan(target.drive);
+                 fmt::format("namespace {0} exists but is not attached; `nvme attach-ns {1} -n {0}` attaches it",
+                             change.results[0], node.device)});
+        } else if (change.results.size() > 1) {
+            context.host().rescan(node);
         }
-    });
+    };
+    if (const auto change = carry_out<AllocationState>(context, plan, finish); change && !change->results.empty()) {
+        context.outcome.change_made += fmt::format(" (namespace {} was created)", change->results[0]);
+    }
 }
 
 void draw_ns_create(View envelope, Screen& screen) {

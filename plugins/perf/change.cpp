@@ -43,9 +43,9 @@ void change_attribute(Context& context,
                       const std::function<Plan<AttributeState>(Drive&, const AttributeChoice&)>& plan) {
     AttributeChoice choice{context.arguments.uuid(shared().attribute_id),
                            context.arguments.number<std::uint8_t>(slot_option)};
-    with_drive_to_change(context, [&](Drive& drive, const Target& target) {
+    carry_out<AttributeState>(context, [&](Drive& drive, const Target& target) {
         choice.nsid = chosen_nsid(context.arguments, target);
-        carry_out(context, drive, plan(drive, choice));
+        return plan(drive, choice);
     });
 }
 

@@ -91,9 +91,9 @@ void run_set_feature(Context& context) {
         }
         data.resize(*length);
     }
-    with_drive_to_change(context, [&](Drive& drive, const Target& target) {
+    carry_out<RawFeature>(context, [&](Drive& drive, const Target& target) {
         const FeatureRequest scoped = with_scope(request, arguments, drive, target);
-        carry_out(context, drive, plan_raw_feature(drive, scoped, uuid, arguments.has(shared().save), data));
+        return plan_raw_feature(drive, scoped, uuid, arguments.has(shared().save), data);
     });
 }
 

@@ -82,13 +82,13 @@ void run_rrl_set(Context& context) {
         .all_sets = arguments.has(all_sets_option),
         .save = arguments.has(shared().save),
     };
-    with_drive_to_change(context, [&](Drive& drive, const Target& target) {
+    carry_out<RecoveryState>(context, [&](Drive& drive, const Target& target) {
         if (!target.nsids.empty()) {
             drive.notes().warnings.push_back({"wider_scope",
                                               "a level belongs to an NVM Set or the whole drive, so the namespace that "
                                               "was named does not narrow it"});
         }
-        carry_out(context, drive, plan_recovery_level(drive, request));
+        return plan_recovery_level(drive, request);
     });
 }
 
