@@ -11,8 +11,8 @@ BUILD = Path(BINARY).parent
 BEST_READ_SIZES = b"namespace 1: 262144 bytes\nnamespace 2: no hint\nnamespace 7: no hint\n"
 
 
-def build_and_run_example(directory, option):
-    other_tool("cmake", "-S", ROOT / "examples", "-B", directory, option)
+def build_and_run_example(directory, *options):
+    other_tool("cmake", "-S", ROOT / "examples", "-B", directory, *options)
     other_tool("cmake", "--build", directory, "--parallel", os.cpu_count())
     return other_tool(directory / "best_read_size", "nvme1", FIXTURE)
 
@@ -36,7 +36,8 @@ def test_fetch_content(tmp_path):
     git = ["git", "-C", repository, "-c", "user.name=test", "-c", "user.email=test@example.org"]
     for step in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "The working tree"]):
         other_tool(*git, *step)
-    assert build_and_run_example(tmp_path / "build", f"-DNVMELENS_GIT_URL=file://{repository}") == BEST_READ_SIZES
+    options = f"-DNVMELENS_GIT_URL=file://{repository}", "-DCMAKE_DISABLE_FIND_PACKAGE_CLI11=ON"
+    assert build_and_run_example(tmp_path / "build", *options) == BEST_READ_SIZES
 
 
 def test_public_headers_need_only_the_standard_library(prefix):
@@ -44,6 +45,16 @@ def test_public_headers_need_only_the_standard_library(prefix):
                 for line in header.read_text().splitlines() if line.startswith("#include")}
     assert "<vector>" in includes
     assert [name for name in includes if not name.startswith('"nvmelens/') and ("." in name or "/" in name)] == []
+
+
+def test_one_header_includes_all_and_gives_no_warning(prefix):
+    umbrella = (prefix / "include/nvmelens/nvmelens.hpp").read_text()
+    assert [header.name for header in (prefix / "include/nvmelens").iterdir()
+            if f'"nvmelens/{header.name}"' not in umbrella] == ["nvmelens.hpp"]
+    # The examples instantiate the templates.
+    for example in (ROOT / "examples").glob("*.cpp"):
+        other_tool("c++", "-std=c++20", "-Wall", "-Wextra", "-Werror", "-fsyntax-only", f"-I{prefix}/include",
+                   "-include", "nvmelens/nvmelens.hpp", example)
 
 
 def started_by_the_unit(prefix):

@@ -31,13 +31,13 @@ struct Plan {
 template <class State>
 struct Change {
     State before;
-    std::optional<State> after;     ///< empty after a dry run, or if it could not be read
+    std::optional<State> after{};   ///< empty after a dry run, or if it could not be read
     std::vector<Command> commands;  ///< as planned or, where they were sent, as sent
-    Results results;
+    Results results{};
     bool dry_run = false;
     bool changed = false;  ///< the state differs, or a command succeeded and the state could not be read
     /// Why it stopped, or what the drive did not keep. The other members still tell what was done.
-    std::vector<Error> errors;
+    std::vector<Error> errors{};
     std::optional<State> planned;  ///< as in the plan
     Notes notes{};                 ///< what the drive's visit noted; filled by change_drive()
 };

@@ -42,6 +42,7 @@
 #include "nvmelens/bytes.hpp"
 #include "nvmelens/capture.hpp"
 #include "nvmelens/change.hpp"
+#include "nvmelens/change_drive.hpp"
 #include "nvmelens/change_lock.hpp"
 #include "nvmelens/commands.hpp"
 #include "nvmelens/compare.hpp"
