@@ -10,3 +10,6 @@ target_link_libraries(nvmelens PRIVATE
     $<BUILD_INTERFACE:nvmelens-fmt> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 nvmelens_precompile(nvmelens)
 set_source_files_properties(src/base/formatter.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+# nlohmann_json's parser calls several small functions for each character, and only -O3 inlines them.
+set_source_files_properties(src/fields/json_reader.cpp PROPERTIES
+                            COMPILE_OPTIONS $<$<CONFIG:Release>:-O3> SKIP_PRECOMPILE_HEADERS ON)

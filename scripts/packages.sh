@@ -149,6 +149,30 @@ unpack_foreign_into() (
     mv "$state/root" "$target"
 ) >&2
 
+# Unpacks packages of the suite $1 under build/suites/$1, with all that they need, and gives each of their programs a
+# script in bin/ there that starts it with that suite's libraries.
+unpack_suite() (
+    local suite=$1 target=$root/build/suites/$1 state loader program
+    shift
+    [[ ! -d $target ]] || return 0
+    echo "Unpacking from $suite under ${target#"$root"/}, not installing: $*"
+    mkdir -p "$root/build/suites"
+    state=$(mktemp -d "$target.XXXXXX")
+    trap 'rm -rf "$state"' EXIT
+    printf '%s "%s";\n' APT::Default-Release "$suite" Dir::State::status /dev/null > "$state/apt.conf"
+    # shellcheck disable=SC2046
+    use_private_apt "$state" $(printf '%s\n' "${suite/experimental/sid}" "$suite" | uniq)
+    unpack_into "$state/root" "$@"
+    loader=$(cd "$state/root" && find usr/lib -type f -name 'ld-linux*' -print -quit)
+    mkdir "$state/root/bin"
+    for program in "$state"/root/usr/sbin/*; do
+        printf '#!/bin/sh\nexec %q --library-path %q %q "$@"\n' "$target/$loader" "$target/usr/lib/$multiarch" \
+            "$target/usr/sbin/${program##*/}" > "$state/root/bin/${program##*/}"
+    done
+    chmod -R +x "$state/root/bin"
+    mv "$state/root" "$target"
+) >&2
+
 # Makes the named packages' programs available from build/tools, without installing them.
 unpack_packages() {
     local package missing=()

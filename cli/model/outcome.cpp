@@ -5,9 +5,9 @@
 namespace nvmelens::cli {
 
 void LongText::append(std::string_view text) {
-    constexpr std::size_t piece_bytes = 16384;
+    constexpr std::size_t piece_bytes = 4096;
     if (pieces.empty() || pieces.back().size() + text.size() > piece_bytes) {
-        pieces.emplace_back().reserve(piece_bytes);
+        pieces.emplace_back().reserve(std::max(piece_bytes, text.size()));
     }
     pieces.back() += text;
 }
@@ -29,6 +29,10 @@ void Outcome::write_last_drive() {
             return member.field->key != "device" && member.field->key != "warnings" && member.field->key != "errors";
         });
         members.shrink_to_fit();
+        // What is kept between the reports' freed memory would keep the text from using it.
+        if (const View kept(drives.back()); kept["warnings"].items().empty() && kept["errors"].items().empty()) {
+            drives.pop_back();
+        }
     }
 }
 

@@ -24,7 +24,8 @@ uint128 Amount::low_bits() const {
 }
 
 std::optional<std::int64_t> Amount::to_int64() const {
-    return *this <= Amount(INT64_MAX) ? std::optional(static_cast<std::int64_t>(low_bits())) : std::nullopt;
+    return words_[0] == 0 && low_bits() <= INT64_MAX ? std::optional(static_cast<std::int64_t>(low_bits()))
+                                                     : std::nullopt;
 }
 
 std::optional<uint128> Amount::to_uint128() const {

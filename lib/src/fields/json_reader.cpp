@@ -19,19 +19,22 @@ class TreeBuilder {
 public:
     TreeBuilder(Keys& keys, const JsonOptions& options) : keys_(keys), options_(options) {}
 
-    bool null() { return add(Value()); }
-    bool boolean(bool value) { return add(Value(value)); }
-    bool string(std::string& text) { return add(Value(text)); }
+    bool null() { return add<std::monostate>(std::monostate()); }
+    bool boolean(bool value) { return add<bool>(value); }
+    bool string(std::string& text) { return add<std::string>(text); }
     static bool binary(nlohmann::json::binary_t& /*bytes*/) { return false; }
 
-    bool number_integer(std::int64_t value) { return add_number(Value(value)); }
-    bool number_unsigned(std::uint64_t value) { return add_number(exact(Amount(value))); }
+    bool number_integer(std::int64_t value) { return add<std::int64_t>(value); }
+    bool number_unsigned(std::uint64_t value) {
+        return value <= INT64_MAX ? add<std::int64_t>(static_cast<std::int64_t>(value)) : add<Amount>(Amount(value));
+    }
     /// Integers above 64 bits come here too, and nvme-cli 1 writes its counters as 12345.000000.
     bool number_float(double rounded, const std::string& digits) {
         const std::size_t point = std::min(digits.find('.'), digits.size());
         const bool whole = digits.find_first_not_of('0', point + 1) == std::string::npos;
         const std::optional<Amount> count = whole ? Amount::parse(digits.substr(0, point)) : std::nullopt;
-        return add_number(count ? exact(*count) : Value(rounded));
+        const std::optional<std::int64_t> small = count ? count->to_int64() : std::nullopt;
+        return small ? add<std::int64_t>(*small) : count ? add<Amount>(*count) : add<double>(rounded);
     }
 
     bool start_object(std::size_t /*size*/) { return open(true); }
@@ -74,11 +77,6 @@ private:
         std::size_t values_before;
     };
 
-    static Value exact(const Amount& count) {
-        const std::optional<std::int64_t> small = count.to_int64();
-        return small ? Value(*small) : Value(count);
-    }
-
     static void require_at_most(std::size_t count, std::size_t limit, std::string_view what) {
         if (count > limit) {
             throw Error(ErrorKind::usage,
@@ -86,14 +84,15 @@ private:
         }
     }
 
-    bool add(Value&& value) {
+    template <class T, class From>
+    bool add(From&& value) {
         require_at_most(++values_, most_values, "values");
-        members_.push_back({key_, std::move(value)});
-        after_number_ = false;
+        Member& member = members_.emplace_back();
+        member.field = key_;
+        member.value.emplace<T>(std::forward<From>(value));
+        after_number_ = std::is_same_v<T, std::int64_t> || std::is_same_v<T, Amount> || std::is_same_v<T, double>;
         return true;
     }
-
-    bool add_number(Value&& value) { return after_number_ = add(std::move(value)); }
 
     bool open(bool is_object) {
         if (open_.size() == deepest) {
@@ -109,21 +108,22 @@ private:
         const Open closed = open_.back();
         open_.pop_back();
         const auto first = members_.begin() + static_cast<std::ptrdiff_t>(closed.first_member);
-        Value value;
+        key_ = closed.key;
         if (closed.is_object) {
-            value = Value(Object(std::make_move_iterator(first), std::make_move_iterator(members_.end())));
+            Object own(std::make_move_iterator(first), std::make_move_iterator(members_.end()));
+            members_.erase(first, members_.end());
+            add<Object>(std::move(own));
         } else {
             Array items(members_.size() - closed.first_member);
             std::transform(first, members_.end(), items.begin(), [](Member& item) { return std::move(item.value); });
-            value = Value(std::move(items));
+            members_.erase(first, members_.end());
+            add<Array>(std::move(items));
         }
-        members_.erase(first, members_.end());
-        key_ = closed.key;
         const bool is_item = whole && key_ != nullptr && !open_.back().is_object;
-        if (is_item && options_.shrink && options_.shrink(key_->key, value)) {
-            values_ = closed.values_before;
+        if (is_item && options_.shrink && options_.shrink(key_->key, members_.back().value)) {
+            values_ = closed.values_before + 1;
         }
-        return add(std::move(value));
+        return true;
     }
 
     Keys& keys_;

@@ -20,14 +20,17 @@ const void* address_of(const void* item, MemberId member) {
 /// Finds the keys of a saved object, which are in their table's order unless the file was edited.
 class SavedMembers {
 public:
-    explicit SavedMembers(View object) : members_(object.members()) {}
+    explicit SavedMembers(View object)
+        : members_(object.members()), has_digits_(std::ranges::any_of(members_, [](const Member& each) {
+              return each.field->key.ends_with(digits_suffix);
+          })) {}
 
     View take(std::string_view key) {
         for (std::size_t tried = 0; tried < members_.size(); ++tried) {
             const Member& member = members_[next_];
             next_ = next_ + 1 == members_.size() ? 0 : next_ + 1;
             if (member.field->key == key) {
-                return View(member).null() ? with_digits(member) : View(member);
+                return View(member).null() && has_digits_ ? with_digits(member) : View(member);
             }
         }
         return {};
@@ -45,6 +48,7 @@ private:
     }
 
     std::span<const Member> members_;
+    bool has_digits_;
     std::size_t next_ = 0;
 };
 

@@ -44,15 +44,21 @@ const Field* FieldTable::find(std::string_view key) const {
 }
 
 const Field* Keys::operator()(std::string_view key) {
-    if (const auto found = fields_.find(key); found != fields_.end()) {
-        return &found->second;
+    Entry* entry = last_ != nullptr ? last_->next : nullptr;
+    if (entry == nullptr || entry->field.key != key) {
+        auto found = fields_.find(key);
+        if (found == fields_.end()) {
+            const std::string& kept = texts_.emplace_back(key);
+            found = fields_.emplace(kept, Entry{{kept}}).first;
+        }
+        entry = &found->second;
+        (last_ != nullptr ? last_ : entry)->next = entry;
     }
-    const std::string& kept = texts_.emplace_back(key);
-    return &fields_.emplace(kept, Field{kept}).first->second;
+    last_ = entry;
+    return &entry->field;
 }
 
 // Out of line, so that each plugin need not compile them.
-Value::Value() = default;
 Value::Value(Data data) : data_(std::move(data)) {}
 Value::Value(const Value&) = default;
 Value::Value(Value&&) noexcept = default;

@@ -87,8 +87,14 @@ public:
     [[nodiscard]] std::size_t size() const { return fields_.size(); }
 
 private:
+    struct Entry {
+        Field field;
+        Entry* next = nullptr;  ///< the key that came after it last time, which spares most lookups
+    };
+
     std::deque<std::string> texts_;
-    std::unordered_map<std::string_view, Field> fields_;
+    std::unordered_map<std::string_view, Entry> fields_;
+    Entry* last_ = nullptr;
 };
 
 class Value;
@@ -107,7 +113,7 @@ public:
     using Data =
         std::variant<std::monostate, bool, std::int64_t, Amount, double, std::string, Array, Object, Placeholder>;
 
-    Value();
+    Value() = default;
     explicit Value(Data data);
     Value(const Value&);
     Value(Value&&) noexcept;
@@ -124,6 +130,10 @@ public:
         return std::get_if<T>(&data_);
     }
 
+    template <class T, class From>
+    void emplace(From&& from) {
+        data_.emplace<T>(std::forward<From>(from));
+    }
     /// The member with this key, which it must have.
     Value& at(std::string_view key);
 
