@@ -10,6 +10,9 @@ target_link_libraries(nvmelens PRIVATE
     $<BUILD_INTERFACE:nvmelens-fmt> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 nvmelens_precompile(nvmelens)
 set_source_files_properties(src/base/formatter.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
-# nlohmann_json's parser calls several small functions for each character, and only -O3 inlines them.
+
+# nlohmann_json's parser calls several small functions for each character, and g++ inlines them only if it is told to.
+set(inlining -O3 $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=400 --param=max-inline-insns-auto=80
+    --param=large-function-growth=800>)
 set_source_files_properties(src/fields/json_reader.cpp PROPERTIES
-                            COMPILE_OPTIONS $<$<CONFIG:Release>:-O3> SKIP_PRECOMPILE_HEADERS ON)
+                            COMPILE_OPTIONS "$<$<CONFIG:Release>:${inlining}>" SKIP_PRECOMPILE_HEADERS ON)

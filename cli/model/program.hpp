@@ -17,6 +17,8 @@ struct SavedPage {
     Bytes bytes;
     std::optional<Bytes> nvm_namespace;  ///< the page of --nvm-ns
     Notes notes;
+    std::optional<std::uint64_t>
+        id;  ///< of its namespace, group or attribute, if our own `-o hex` gave it in the title
 };
 
 /// A kind of page that `decode` reads.
@@ -27,6 +29,7 @@ struct PageKind {
     Shape (*shape)() = nullptr;
     Value (*decode)(SavedPage&) = nullptr;
     DrawSection draw = nullptr;
+    std::string_view title;  ///< how its own starts in `-o hex`
 };
 
 struct SectionSpec {

@@ -78,6 +78,13 @@ Snapshot load_to_compare(Context& context, const std::string& path) {
     return saved;
 }
 
+void fail_if_incomplete(Outcome& outcome) {
+    if (outcome.incomplete) {
+        outcome.errors.push_back(
+            to_problem({ErrorKind::usage, "the answer is incomplete: " + *outcome.incomplete}, ""));
+    }
+}
+
 std::optional<std::vector<DriveReport>> imported_drives(Context& context, const DriveReader& reader) {
     const std::optional<std::string> path = context.arguments.text(common_options().from);
     if (!path) {
@@ -98,6 +105,7 @@ std::optional<std::vector<DriveReport>> imported_drives(Context& context, const 
     if (!context.arguments.operands.empty()) {
         keep_named(saved.drives, context.arguments.operands, *path);
     }
+    outcome.incomplete = saved.incomplete;
     context.saved_scans = std::move(saved.bus_scans);
     outcome.source = "file";
     outcome.host = saved.host;

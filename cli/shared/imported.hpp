@@ -13,6 +13,9 @@ std::function<void(std::uint64_t, std::uint64_t)> loading_progress();
 /// load_snapshot() of a file that is compared with another. Each drive names it, and its warnings go into the outcome.
 Snapshot load_to_compare(Context& context, const std::string& path);
 
+/// For a command that gives a verdict: if the outcome is `incomplete`, that is an error.
+void fail_if_incomplete(Outcome& outcome);
+
 /// The drives of --from that were named, or all; `reader` reads the captures among them. Nothing if --from is not
 /// given or names just a capture, which is then the context's host.
 std::optional<std::vector<DriveReport>> imported_drives(Context& context, const DriveReader& reader);

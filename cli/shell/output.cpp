@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
@@ -46,10 +47,22 @@ bool is_harmless_device(dev_t device) {
 
 }  // namespace
 
+void reserve_standard_descriptors() {
+    for (const int fd : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+        // open() takes the lowest free number, and a descriptor of O_PATH can be neither read nor written.
+        if (::fcntl(fd, F_GETFD) < 0) {
+            ::open("/dev/null", O_PATH | O_CLOEXEC);
+        }
+    }
+}
+
 int write_all(int fd, std::string_view text) {
     while (!text.empty()) {
         const ssize_t count = ::write(fd, text.data(), text.size());
-        if (count < 0 && errno != EINTR) {
+        if (count < 0 && errno == EAGAIN) {
+            pollfd writable{.fd = fd, .events = POLLOUT};
+            ::poll(&writable, 1, -1);
+        } else if (count < 0 && errno != EINTR) {
             return errno;
         }
         text.remove_prefix(count < 0 ? 0 : static_cast<std::size_t>(count));

@@ -6,7 +6,11 @@
 
 namespace nvmelens::cli {
 
-/// Writes all of `text`. Returns 0 or an errno.
+/// Fills any of descriptors 0 to 2 that is closed, with one that still fails. Otherwise the next file that is opened
+/// would get that number, and with it our warnings.
+void reserve_standard_descriptors();
+
+/// Writes all of `text`, waiting if the descriptor is non-blocking. Returns 0 or an errno.
 int write_all(int fd, std::string_view text);
 
 /// Prints a line on standard error, made printable, and in one piece even among threads.

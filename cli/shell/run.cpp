@@ -6,13 +6,13 @@
 #include <algorithm>
 #include <cerrno>
 #include <csignal>
-#include <set>
 #include <tuple>
 
 #include "cli/render/formats.hpp"
 #include "cli/render/glossary.hpp"
 #include "cli/render/screen.hpp"
 #include "cli/shell/context.hpp"
+#include "cli/shell/diagnostics.hpp"
 #include "cli/shell/help.hpp"
 #include "cli/shell/out_of_memory.hpp"
 #include "cli/shell/output.hpp"
@@ -27,34 +27,6 @@ namespace {
 bool names_group(const Commands& commands, const std::string& word) {
     return std::ranges::any_of(commands,
                                [&](const CommandSpec& command) { return command.name.starts_with(word + " "); });
-}
-
-/// Warnings and errors go to standard error in every format, each once.
-void print_diagnostics(View envelope, Format format) {
-    std::set<std::string> told;
-    const auto tell_once = [&](const std::string& line) {
-        if (told.insert(line).second) {
-            tell_wrapped(line);
-        }
-    };
-    const auto tell_all = [&](View owner, const std::string& subject) {
-        for (const View warning : owner["warnings"].items()) {
-            if (format == Format::json || format == Format::ndjson || warning["id"].text() != "value_too_large") {
-                tell_once("warning: " + subject + warning["message"].text());
-            }
-        }
-        for (const View error : owner["errors"].items()) {
-            tell_once("nvmelens: " + error["message"].text());
-        }
-    };
-    for (const View drive : envelope["drives"].items()) {
-        tell_all(drive, short_name(drive["device"].text()) + ": ");
-    }
-    tell_all(envelope, "");
-    // A log needs no legend.
-    if (!told.empty() && ::isatty(STDERR_FILENO) != 0) {
-        write_all(STDERR_FILENO, legend_for(join({told.begin(), told.end()}), terminal_at(STDERR_FILENO)));
-    }
 }
 
 bool offers(const CommandSpec& command, Format format) {
@@ -263,6 +235,7 @@ private:
 }  // namespace
 
 int run(const Program& program, std::vector<std::string> words) {
+    reserve_standard_descriptors();
     const int code = asks_for(words, Format::nagios) ? static_cast<int>(ServiceState::unknown) : int{exit_usage};
     return unless_out_of_memory(code, [&] { return Invocation(program, std::move(words)).finish(); });
 }

@@ -63,11 +63,14 @@ void add_verdict(Verdict one, Verdict& all) {
     }
 }
 
-/// A drive that fell off the bus has no report to find anything in. A baseline may hold other hosts' drives too.
-std::vector<Finding> missing_drives(const DrivePairs& pairs, const std::string& host) {
+/// A drive that fell off the bus has no report to find anything in. When one host is checked against a fleet's
+/// baseline, the other hosts' drives are not missed.
+std::vector<Finding> missing_drives(const Snapshot& baseline, const std::vector<DriveReport>& reports,
+                                    const std::string& host) {
+    const bool one_host = std::ranges::all_of(reports, [&](const DriveReport& report) { return report.host == host; });
     std::vector<Finding> findings;
-    for (const DriveReport* const drive : pairs.gone) {
-        if (!host.empty() && drive->host == host) {
+    for (const DriveReport* const drive : pair_drives(baseline.drives, reports, Pairing::likely).gone) {
+        if (!one_host || drive->host == host) {
             findings.push_back(drive_gone(*drive));
         }
     }
@@ -78,21 +81,17 @@ void run_check(Context& context) {
     const CheckPolicy policy = chosen_policy(context.arguments);
     const std::optional<std::string> baseline_path = context.arguments.text(baseline_option());
     const Snapshot baseline = baseline_path ? load_to_compare(context, *baseline_path) : Snapshot();
-    const auto files_skipped = [&] {
-        return std::ranges::count(context.outcome.warnings, "file_skipped", &Warning::id);
-    };
-    const auto skipped_in_baseline = files_skipped();
+
     std::vector<DriveReport> reports = visit_targets(context, read_for_check);
     const DrivePairs pairs = pair_drives(baseline.drives, reports, Pairing::certain);
 
     Verdict all;
-    if (const auto skipped = files_skipped() - skipped_in_baseline; skipped > 0) {
-        all.not_examined.push_back({context.arguments.text(common_options().from).value_or(""), "files",
-                                    fmt::format("{} could not be read as a report; the warnings say why", skipped),
-                                    true});
+    if (const std::optional<std::string>& why = context.outcome.incomplete) {
+        all.not_examined.push_back({context.arguments.text(common_options().from).value_or(""), "files", *why, true});
     }
+    fail_if_incomplete(context.outcome);
     if (context.arguments.operands.empty()) {
-        all.findings = missing_drives(pairs, context.outcome.host);
+        all.findings = missing_drives(baseline, reports, context.outcome.host);
         apply_ignore_rules(all.findings, policy);
     }
     for (std::size_t i = 0; i < reports.size(); ++i) {
@@ -104,6 +103,11 @@ void run_check(Context& context) {
         std::erase_if(reports[i].warnings, [&](const Warning& warning) {
             return std::ranges::find(verdict.findings, warning.id, &Finding::id) != verdict.findings.end();
         });
+        // An imported report may itself say that its drive could not be read.
+        const auto failed = std::ranges::find_if(verdict.not_examined, &NotExamined::failed);
+        if (failed != verdict.not_examined.end() && reports[i].errors.empty()) {
+            reports[i].errors.push_back({Section::health, {ErrorKind::device, failed->reason}});
+        }
         add_verdict(std::move(verdict), all);
     }
     Verdict unclaimed = unclaimed_verdict(context);
@@ -145,14 +149,25 @@ void draw_check(View envelope, Screen& screen) {
         const std::size_t drives = envelope["drives"].items().size();
         const bool whole =
             std::ranges::none_of(result["not_examined"].items(), [](View gap) { return gap["failed"].is_true(); });
+        const auto unread = std::ranges::count_if(result["not_examined"].items(), [](View gap) {
+            return gap["subject"].text() == "health" || gap["subject"].text() == "critical_warnings" ||
+                   (gap["subject"].text() == "drive" && gap["failed"].is_true());
+        });
+        const std::string scope =
+            fmt::format("in what was examined of {}: {}.",
+                        drives == 1 ? "the drive" : fmt::format("the {} drives", drives), shown(result["examined"]));
+        std::string text = whole ? "" : "Not all could be read. ";
+        if (result["examined"].items().empty()) {
+            text = "Nothing could be examined.";
+        } else if (unread > 0) {
+            text +=
+                fmt::format("The critical warnings{} were not read. There is no alarm {}",
+                            drives == 1 ? "" : fmt::format(" of {} drive{}", unread, unread == 1 ? "" : "s"), scope);
+        } else {
+            text += "Nothing needs attention " + scope;
+        }
         screen.gap();
-        screen.text(result["examined"].items().empty()
-                        ? "Nothing could be examined."
-                        : fmt::format("{} needs attention in what was examined of {}: {}.",
-                                      whole ? "Nothing" : "Not all could be read. Nothing",
-                                      drives == 1 ? "the drive" : fmt::format("the {} drives", drives),
-                                      shown(result["examined"])),
-                    0, whole && result["not_examined"].items().empty() ? Style::good : Style::plain);
+        screen.text(text, 0, whole && result["not_examined"].items().empty() ? Style::good : Style::plain);
     }
     draw_named_drives(envelope, screen);
     draw_gaps(envelope, screen);

@@ -28,6 +28,10 @@ std::vector<Shape> kind_shapes(const Sections& sections) {
         if (spec.page) {
             shapes.push_back(spec.page->shape());
         }
+        if (spec.page && shapes.back().type != Type::array) {
+            // For a file with several such pages. A drive's key `controller` would clash with that of an error entry.
+            shapes.push_back(array_of(spec.section == Section::controller ? Shape{Type::object} : shapes.back()));
+        }
     }
     return shapes;
 }
@@ -57,32 +61,41 @@ void run_decode(Context& context) {
     outcome.source = "file";
     const ChosenPage kind = chosen_kind(context.program.sections, context.arguments);
     const std::string& path = context.arguments.operands.at(1);
-    outcome.draw = [kind](View envelope, Screen& screen) { kind.draw(screen, envelope["result"], 0); };
-    PageOrReport saved = load_page(path, kind);
-    if (saved.report) {
-        if (context.wants_pages() || context.arguments.has(nvm_page_option())) {
-            throw in_file(path, {ErrorKind::usage,
-                                 "it holds a report, not the page's bytes; leave out -o hex, -o binary and --nvm-ns"});
+    outcome.draw = [kind](View envelope, Screen& screen) {
+        const View result = envelope["result"];
+        const bool several = result.get<Array>() != nullptr && kind.shape().type != Type::array;
+        for (const View page : several ? result.items() : std::vector{result}) {
+            screen.gap();
+            kind.draw(screen, page, 0);
         }
-        outcome.add({.warnings = saved.report->warnings}, input_name(path));
-        outcome.result = std::move(saved.result);
-        return;
+    };
+
+    PagesOrReport saved = load_pages(context.arguments, path, context.arguments.text(nvm_page_option()), kind);
+    outcome.add({.warnings = saved.warnings}, input_name(path));
+    if (saved.pages.empty() && context.wants_pages()) {
+        throw in_file(path,
+                      {ErrorKind::usage, "it holds a report, not the page's bytes; leave out -o hex and -o binary"});
     }
-    SavedPage input{context.arguments, std::move(saved.bytes)};
-    if (const std::optional<std::string> nvm_path = context.arguments.text(nvm_page_option())) {
-        input.nvm_namespace = load_page(*nvm_path, {{.page_bytes = identify_bytes}}).bytes;
+    Array results;
+    for (SavedPage& page : saved.pages) {
+        try {
+            Value one = kind.decode(page);
+            auto* const items = one.get<Array>();
+            std::ranges::move(items != nullptr ? std::span(*items) : std::span(&one, 1), std::back_inserter(results));
+        } catch (const Error& error) {
+            throw in_file(path, error);
+        }
+        // Whatever a drive got wrong, here it is the file that is bad.
+        for (Error& error : page.notes.errors) {
+            error = {ErrorKind::usage, error.what()};
+        }
+        outcome.add(page.notes, input_name(path));
+        outcome.pages.push_back({std::string(kind.name), std::move(page.bytes)});
     }
-    try {
-        outcome.result = kind.decode(input);
-    } catch (const Error& error) {
-        throw in_file(path, error);
-    }
-    // Whatever a drive got wrong, here it is the file that is bad.
-    for (Error& error : input.notes.errors) {
-        error = {ErrorKind::usage, error.what()};
-    }
-    outcome.add(input.notes, input_name(path));
-    outcome.pages.push_back({std::string(kind.name), std::move(input.bytes)});
+    const bool single = saved.pages.size() == 1 && kind.shape().type != Type::array;
+    outcome.result = saved.pages.empty() ? std::move(saved.result)
+                     : single            ? std::move(results[0])
+                                         : Value(std::move(results));
 }
 
 }  // namespace
@@ -92,7 +105,8 @@ CommandSpec decode_command(const Sections& sections) {
         "KIND is " + alternatives(kind_names(sections)) +
         ". FILE, or - for standard input, holds up to 1 MiB: binary, bare hex, a dump by nvme-cli, smartctl, xxd, "
         "hexdump, od, i2cdump, i2cget or i2ctransfer, or a report of one drive as "
-        "`nvmelens check --from` reads it, prompts and all.";
+        "`nvmelens check --from` reads it, prompts and all. Several pages of the kind, as `-o hex` prints them, give a "
+        "list.";
     return {
         .name = "decode",
         .summary = "Decode a saved page, as binary, hex or text, with no drive",

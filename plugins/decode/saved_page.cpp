@@ -7,6 +7,7 @@
 #include "nvmelens/hex_dump.hpp"
 #include "nvmelens/input.hpp"
 #include "nvmelens/snapshot.hpp"
+#include "titled_pages.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -60,15 +61,41 @@ Bytes page_bytes(const std::string& contents, const ChosenPage& kind) {
     return page;
 }
 
-std::vector<DriveReport> reports_in(const std::string& contents, const std::string& path, Section section) {
-    std::vector<DriveReport> reports;
-    // If it holds none it is a dump, or that reader's error says more.
-    parse_reports(contents, path, [&](DriveReport report) { reports.push_back(std::move(report)); },
-                  {.replay = section_reader({{Section::controller, Section::supports, section}})});
-    return reports;
+/// The pages of this kind in our own `-o hex`. A list that takes several commands is one page again.
+std::vector<SavedPage> own_pages(const Arguments& arguments, const std::vector<TitledPage>& titled,
+                                 const ChosenPage& kind) {
+    std::vector<SavedPage> pages;
+    const TitledPage* last = nullptr;
+    for (const TitledPage& page : titled) {
+        if (!page.name.starts_with(kind.title) || page.name == "Identify Namespace List" ||
+            page.name.find("Descriptors") != std::string::npos) {
+            continue;
+        }
+        const Bytes bytes = page_bytes(page.dump, kind);
+        if (!kind.may_go_on || kind.shape().type != Type::array || last == nullptr || last->device != page.device) {
+            pages.push_back({.arguments = arguments, .id = page.id()});
+        }
+        pages.back().bytes.insert(pages.back().bytes.end(), bytes.begin(), bytes.end());
+        last = &page;
+        for (const TitledPage& other :
+             kind.section == Section::namespaces ? std::span(titled) : std::span<const TitledPage>()) {
+            if (other.device == page.device && other.name.starts_with("Identify NVM Namespace") &&
+                other.id() == page.id()) {
+                pages.back().nvm_namespace = parse_saved_page(other.dump, identify_bytes);
+            }
+        }
+    }
+    if (pages.size() == 1 && kind.section != Section::performance) {
+        pages[0].id.reset();  // one page reads as it does without a title
+    }
+    if (pages.empty()) {
+        throw Error(ErrorKind::usage, fmt::format("it holds no page of this kind, but '{}'{}; check the kind",
+                                                  titled[0].name, titled.size() > 1 ? " and others" : ""));
+    }
+    return pages;
 }
 
-/// The section's value, or the one item of it that a page holds.
+/// The section's value or, where a page holds one item of it and there is just one, that item.
 Value part_of(const DriveReport& report, Section section, const ChosenPage& kind) {
     if (section == Section::controller) {
         return describe_drive(report, {Section::controller, Section::supports});
@@ -76,33 +103,40 @@ Value part_of(const DriveReport& report, Section section, const ChosenPage& kind
     Value drive = describe_drive(report, {section});
     Value& value = drive.at(to_string(section));
     auto* const items = value.get<Array>();
-    if (items == nullptr || kind.shape().type == Type::array) {
-        return std::move(value);
-    }
-    if (items->size() != 1 || items->front().get<Object>() == nullptr || section == Section::performance) {
-        throw Error(ErrorKind::usage,
-                    "it does not hold just one page of this kind; read it with `nvmelens inventory --from FILE`");
-    }
-    return std::move(items->front());
+    return std::move(items != nullptr && items->size() == 1 && kind.shape().type != Type::array ? items->front()
+                                                                                                : value);
 }
 
-PageOrReport read_page(const std::string& contents, const std::string& path, const ChosenPage& kind) {
-    const std::optional<Section> section = kind.section;
-    std::vector<DriveReport> reports = section ? reports_in(contents, path, *section) : std::vector<DriveReport>();
-    if (!section || reports.empty()) {
-        return {page_bytes(contents, kind)};
+PagesOrReport read_pages(const Arguments& arguments, const std::string& contents, const std::string& path,
+                         const ChosenPage& kind) {
+    if (const std::vector<TitledPage> titled = titled_pages(to_utf8(contents)); !titled.empty()) {
+        return {own_pages(arguments, titled, kind)};
     }
-    // Beside a report, a whole dump is the better witness.
+    std::vector<DriveReport> reports;
+    const Section section = kind.section.value_or(Section::controller);
+    const LoadSummary summary =
+        !kind.section ? LoadSummary()
+                      : parse_reports(contents, path, [&](DriveReport report) { reports.push_back(std::move(report)); },
+                                      {.replay = section_reader({{Section::controller, Section::supports, section}})});
+    // Beside a report, a whole dump is the better source. That of Feature 1Ch is the report's too, with its index.
     std::optional<Error> dump_fault;
     try {
-        if (Bytes bytes = page_bytes(contents, kind); bytes.size() >= kind.page_bytes) {
-            return {std::move(bytes)};
+        Bytes bytes = page_bytes(contents, kind);
+        if (reports.empty() || (bytes.size() >= kind.page_bytes && section != Section::performance)) {
+            return {{{arguments, std::move(bytes)}}};
         }
     } catch (const Error& error) {
         dump_fault = error;
     }
+    if (reports.empty()) {
+        const bool is_named = !summary.skipped.empty() &&
+                              summary.skipped[0].reason.find("; save ") != std::string::npos &&
+                              summary.skipped[0].reason.starts_with("line");
+        throw is_named ? Error(ErrorKind::usage, summary.skipped[0].reason)
+                       : dump_fault.value_or(Error(ErrorKind::usage, ""));
+    }
     std::erase_if(reports,
-                  [&](const DriveReport& report) { return !report.holds(*section) || !report.recorded(*section); });
+                  [&](const DriveReport& report) { return !report.holds(section) || !report.recorded(section); });
     if (reports.empty()) {
         throw Error(
             ErrorKind::usage,
@@ -115,19 +149,43 @@ PageOrReport read_page(const std::string& contents, const std::string& path, con
                     fmt::format("it holds this page of {} drives; read them with `nvmelens inventory --from FILE`",
                                 reports.size()));
     }
-    Value result = part_of(reports.front(), *section, kind);
-    return {.report = std::move(reports.front()), .result = std::move(result)};
+    PagesOrReport found{.warnings = reports[0].warnings, .result = part_of(reports[0], section, kind)};
+    for (const SkippedInput& part : summary.skipped) {
+        found.warnings.push_back({part.passed_over ? "passed_over" : "file_skipped", part.reason});
+    }
+    return found;
 }
 
 }  // namespace
 
-PageOrReport load_page(const std::string& path, const ChosenPage& kind) {
-    const std::string contents = read_input(path, max_saved_page_bytes);
-    try {
-        return read_page(contents, path, kind);
-    } catch (const Error& error) {
-        throw in_file(path, error);
+PagesOrReport load_pages(const Arguments& arguments, const std::string& path,
+                         const std::optional<std::string>& nvm_path, const ChosenPage& kind) {
+    const auto naming = [](const std::string& file, const auto& read) {
+        const std::string contents = read_input(file, max_saved_page_bytes);
+        try {
+            return read(contents);
+        } catch (const Error& error) {
+            throw in_file(file, error);
+        }
+    };
+    PagesOrReport found = naming(path, [&](const std::string& contents) {
+        PagesOrReport alone = read_pages(arguments, contents, path, kind);
+        // Two of nvme-cli's outputs are joined as they would be in one file.
+        return !nvm_path || !alone.pages.empty()
+                   ? std::move(alone)
+                   : read_pages(arguments,
+                                to_utf8(contents) + "\n" + to_utf8(read_input(*nvm_path, max_saved_page_bytes)), path,
+                                kind);
+    });
+    if (nvm_path && found.pages.size() > 1) {
+        throw in_file(path, {ErrorKind::usage, "it holds several namespaces, and --nvm-ns is for one; keep only that"});
     }
+    if (nvm_path && found.pages.size() == 1) {
+        found.pages[0].nvm_namespace = naming(*nvm_path, [](const std::string& contents) {
+            return page_bytes(contents, {{.page_bytes = identify_bytes}});
+        });
+    }
+    return found;
 }
 
 }  // namespace nvmelens::cli

@@ -8,14 +8,15 @@ struct ChosenPage : PageKind {
     std::optional<Section> section;
 };
 
-/// What a file holds of one page: its bytes, or else another tool's or our own reading of them.
-struct PageOrReport {
-    Bytes bytes;
-    std::optional<DriveReport> report;
-    Value result;  ///< with `report`: its part that is this kind of page
+/// What a file holds of one kind of page: the bytes of one or more, or else another tool's or our own reading of them.
+struct PagesOrReport {
+    std::vector<SavedPage> pages;
+    std::vector<Warning> warnings;
+    Value result;  ///< without `pages`: the report's part that is this kind of page
 };
 
-/// Throws Error, naming the file, unless it holds just one page of this kind.
-PageOrReport load_page(const std::string& path, const ChosenPage& kind);
+/// `nvm_path` is that of --nvm-ns. Throws Error, naming the file, unless it holds this kind of page.
+PagesOrReport load_pages(const Arguments& arguments, const std::string& path,
+                         const std::optional<std::string>& nvm_path, const ChosenPage& kind);
 
 }  // namespace nvmelens::cli

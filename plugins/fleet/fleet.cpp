@@ -118,6 +118,7 @@ const Fields<SkippedInput>& fields_of() {
         {
             {"file", &SkippedInput::file, "Its path"},
             {"reason", &SkippedInput::reason, "Why it, or a part of it, was not read"},
+            {"may_hold_health", &SkippedInput::may_hold_health, "Whether that makes the answer incomplete"},
         },
     };
     return table;
@@ -189,7 +190,8 @@ Array describe_findings(const Fleet& fleet, const std::vector<Finding>& of_hosts
 void pass_on_warnings(const DriveReport& report, std::vector<Warning>& warnings) {
     constexpr std::size_t most = 100;
     for (const Warning& warning : report.warnings) {
-        if (warning.id == "cut_short" || warning.id == "unreadable_value" || warning.id == "health_not_read") {
+        if (warning.id == "cut_short" || warning.id == "unreadable_value" || warning.id == "health_not_read" ||
+            warning.id == "namespace_smart_log") {
             if (warnings.size() < most) {
                 warnings.push_back({warning.id, input_name(report.source_file.value_or("")) + ": " + warning.message});
             } else if (warnings.size() == most) {
@@ -216,6 +218,12 @@ void run_fleet(Context& context) {
     outcome.answered = !rest.failure;
     if (rest.failure) {
         outcome.errors.push_back(to_problem(*rest.failure, ""));
+    } else {
+        outcome.incomplete = why_incomplete(rest.skipped);
+        fail_if_incomplete(outcome);
+        // The result lists every skipped file, so only the parts that were passed over are warned of.
+        std::ranges::copy_if(skip_warnings(rest.skipped), std::back_inserter(outcome.warnings),
+                             [](const Warning& each) { return each.id == "passed_over"; });
     }
     Verdict unclaimed = judge_unclaimed(rest.bus_scans);
     const FleetResult fleet{survey.finish(unclaimed.not_examined), std::move(rest.skipped)};
@@ -258,9 +266,8 @@ CommandSpec fleet_command() {
         .summary = "Sum up many hosts' reports: models, firmware, wear, and what needs attention",
         .description =
             "Each PATH is a file or a folder, in any format that `nvmelens check --from` reads, or - for standard "
-            "input. The rules and options are those of `nvmelens check`. Of several reports of one drive, the newest "
-            "counts. A file that "
-            "is no NVMe report is skipped and listed.",
+            "input. The rules and options are those of `nvmelens check`. A later report of a drive replaces an earlier "
+            "one that it could have followed. A file that is no NVMe report is skipped and listed.",
         .access = Access::none,
         .operands = {{.name = "PATH", .repeats = true}},
         .options = std::move(options),
@@ -270,7 +277,8 @@ CommandSpec fleet_command() {
                       "A row for each drive in a folder of smartctl's output"}},
         .finds = true,
         .exits = {{exit_partial,
-                   "A report says that its drive could not be read in full, or the output could not be written."}},
+                   "Something that may hold a drive's health was not read, a report says that its drive could not be "
+                   "read in full, or the output could not be written."}},
         .results = shapes<FleetResult>,
         .run = run_fleet,
         .sheet = fleet_sheet,

@@ -39,7 +39,8 @@ void draw_id_ctrl(View envelope, Screen& screen) {
 SectionSpec controller_section() {
     return {
         .section = Section::controller,
-        .page = PageKind{"id-ctrl", 4096, false, shape_of<DriveReport>, decode_id_ctrl, draw_controller},
+        .page = PageKind{"id-ctrl", 4096, false, shape_of<DriveReport>, decode_id_ctrl, draw_controller,
+                         "Identify Controller"},
     };
 }
 

@@ -48,7 +48,8 @@ Value decode_id_ns(SavedPage& page) {
         page.notes.warnings.push_back(
             {"hints_not_given", "further hints are in the CNS 05h page; name it with --nvm-ns"});
     }
-    return to_value(Namespace{.block_bytes = identity.block_bytes,
+    return to_value(Namespace{.nsid = page.id ? std::optional(static_cast<std::uint32_t>(*page.id)) : std::nullopt,
+                              .block_bytes = identity.block_bytes,
                               .size_bytes = identity.size_bytes,
                               .identity = identity,
                               .alignment = derive_alignment(identity, sources, page.notes)});
@@ -66,7 +67,7 @@ SectionSpec namespaces_section() {
         .section = Section::namespaces,
         .title = "Namespaces",
         .draw = draw_namespace_list,
-        .page = PageKind{"id-ns", 4096, false, shape_of<Namespace>, decode_id_ns, draw_namespace},
+        .page = PageKind{"id-ns", 4096, false, shape_of<Namespace>, decode_id_ns, draw_namespace, "Identify Namespace"},
     };
 }
 

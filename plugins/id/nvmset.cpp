@@ -80,7 +80,8 @@ SectionSpec nvm_sets_section() {
         .section = Section::nvm_sets,
         .title = "NVM Sets",
         .draw = draw_sets,
-        .page = PageKind{"id-nvmset", 4096, true, shape_of<std::vector<NvmSet>>, decode_id_nvmset, draw_sets},
+        .page = PageKind{"id-nvmset", 4096, true, shape_of<std::vector<NvmSet>>, decode_id_nvmset, draw_sets,
+                         "Identify NVM Set List"},
     };
 }
 

@@ -14,9 +14,9 @@ SectionSpec uuids_section() {
         .section = Section::uuids,
         .title = "UUIDs",
         .draw = draw_uuids,
-        .page =
-            PageKind{"id-uuid", 4096, false, shape_of<std::vector<UuidEntry>>,
-                     [](SavedPage& page) { return to_value(decode_uuid_list(page.bytes, page.notes)); }, draw_uuids},
+        .page = PageKind{"id-uuid", 4096, false, shape_of<std::vector<UuidEntry>>,
+                         [](SavedPage& page) { return to_value(decode_uuid_list(page.bytes, page.notes)); }, draw_uuids,
+                         "Identify UUID List"},
     };
 }
 

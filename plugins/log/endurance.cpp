@@ -18,6 +18,11 @@ void draw_groups(Screen& screen, View groups, std::size_t indent) {
     screen.add(grid);
 }
 
+Value decode_group(SavedPage& page) {
+    return to_value(decode_endurance_group(
+        page.bytes, page.id ? std::optional(static_cast<std::uint16_t>(*page.id)) : std::nullopt));
+}
+
 const Option group_option{"-g,--group-id", "ID", "Only this endurance group"};
 
 void run_log_endurance(Context& context) {
@@ -47,8 +52,8 @@ SectionSpec endurance_groups_section() {
         .section = Section::endurance_groups,
         .title = "Endurance groups",
         .draw = draw_groups,
-        .page = PageKind{"endurance-log", 512, false, shape_of<EnduranceGroup>,
-                         [](SavedPage& page) { return to_value(decode_endurance_group(page.bytes)); }, draw_object},
+        .page = PageKind{"endurance-log", 512, false, shape_of<EnduranceGroup>, decode_group, draw_object,
+                         "Get Log Page 09h"},
     };
 }
 

@@ -61,7 +61,8 @@ SectionSpec error_log_section() {
         .title = "Error log",
         .draw = draw_error_log,
         .page = PageKind{"error-log", 64, true, shape_of<std::vector<ErrorEntry>>,
-                         [](SavedPage& page) { return to_value(decode_error_log(page.bytes)); }, draw_error_log},
+                         [](SavedPage& page) { return to_value(decode_error_log(page.bytes)); }, draw_error_log,
+                         "Get Log Page 01h"},
     };
 }
 

@@ -38,9 +38,9 @@ SectionSpec firmware_slots_section() {
         .section = Section::firmware_slots,
         .title = "Firmware slots",
         .draw = draw_firmware_slots,
-        .page =
-            PageKind{"fw-log", 512, false, shape_of<FirmwareSlots>,
-                     [](SavedPage& page) { return to_value(decode_firmware_slots(page.bytes)); }, draw_firmware_slots},
+        .page = PageKind{"fw-log", 512, false, shape_of<FirmwareSlots>,
+                         [](SavedPage& page) { return to_value(decode_firmware_slots(page.bytes)); },
+                         draw_firmware_slots, "Get Log Page 03h"},
     };
 }
 

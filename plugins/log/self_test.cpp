@@ -62,7 +62,8 @@ SectionSpec self_tests_section() {
         .section = Section::self_tests,
         .title = "Self-tests",
         .draw = draw_self_tests,
-        .page = PageKind{"self-test-log", page_bytes, true, shape_of<SelfTests>, decode_saved, draw_self_tests},
+        .page = PageKind{"self-test-log", page_bytes, true, shape_of<SelfTests>, decode_saved, draw_self_tests,
+                         "Get Log Page 06h"},
     };
 }
 

@@ -24,7 +24,8 @@ SectionSpec health_section() {
         .title = "Health",
         .draw = draw_health_line,
         .page = PageKind{"smart-log", 512, false, shape_of<Health>,
-                         [](SavedPage& page) { return to_value(decode_health(page.bytes)); }, draw_object},
+                         [](SavedPage& page) { return to_value(decode_health(page.bytes)); }, draw_object,
+                         "Get Log Page 02h"},
     };
 }
 

@@ -59,9 +59,9 @@ SectionSpec ports_section() {
         .section = Section::ports,
         .title = "Ports",
         .draw = draw_ports,
-        .page =
-            PageKind{"mi-port", 32, false, shape_of<Port>,
-                     [](SavedPage& page) { return to_value(decode_port(page.bytes, {}, page.notes)); }, draw_object},
+        .page = PageKind{"mi-port", 32, false, shape_of<Port>,
+                         [](SavedPage& page) { return to_value(decode_port(page.bytes, {}, page.notes)); }, draw_object,
+                         "NVMe-MI Receive 00h"},
     };
 }
 

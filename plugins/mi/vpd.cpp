@@ -65,7 +65,8 @@ SectionSpec vpd_section() {
         .title = "Product data",
         .draw = draw_vpd,
         .page = PageKind{"mi-vpd", 256, true, shape_of<Vpd>,
-                         [](SavedPage& page) { return to_value(decode_vpd(page.bytes, page.notes)); }, draw_vpd},
+                         [](SavedPage& page) { return to_value(decode_vpd(page.bytes, page.notes)); }, draw_vpd,
+                         "vital product data"},
     };
 }
 

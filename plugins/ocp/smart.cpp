@@ -46,7 +46,8 @@ SectionSpec ocp_section() {
         .title = "OCP",
         .draw = draw_ocp,
         .page = PageKind{"ocp-smart", 512, false, shape_of<OcpSmart>,
-                         [](SavedPage& page) { return to_value(decode_ocp_smart(page.bytes)); }, draw_ocp},
+                         [](SavedPage& page) { return to_value(decode_ocp_smart(page.bytes)); }, draw_ocp,
+                         "Get Log Page C0h"},
     };
 }
 

@@ -50,7 +50,8 @@ void draw_performance_list(Screen& screen, View scopes, std::size_t indent) {
 }
 
 Value decode_perf(SavedPage& page) {
-    const std::optional<std::uint8_t> index = page.arguments.number<std::uint8_t>(shared().attribute_index);
+    const std::optional<std::uint8_t> index =
+        page.id ? static_cast<std::uint8_t>(*page.id) : page.arguments.number<std::uint8_t>(shared().attribute_index);
     if (!index) {
         throw Error(ErrorKind::usage, "the page does not say which attribute it is; add --index 0, C0h, or C1h to FFh");
     }
@@ -116,7 +117,7 @@ SectionSpec performance_section() {
         .section = Section::performance,
         .title = "Performance",
         .draw = draw_performance_list,
-        .page = PageKind{"perf", 4096, false, shape_of<Performance>, decode_perf, draw_performance},
+        .page = PageKind{"perf", 4096, false, shape_of<Performance>, decode_perf, draw_performance, "Get Features 1Ch"},
     };
 }
 

@@ -167,7 +167,7 @@ def test_a_version_1_inventory_still_opens():
 
 @pytest.mark.parametrize("contents, words", [
     ("{}", "neither a capture nor"), ('{"drives": [', "not one whole JSON"), ("[" * 99, "nests"),
-    (json.dumps({"schema_version": 1, "command": "check", "drives": [], "result": null}), "the output of 'check'"),
+    (json.dumps({"schema_version": 1, "command": "check", "drives": [], "result": None}), "the output of 'check'"),
     (json.dumps({"schema_version": 2, "drives": []}), "newer nvmelens"),
     (json.dumps({"schema_version": 1, "drives": [{"serial": 5}]}), "'serial'"),
 ])

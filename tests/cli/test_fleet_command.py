@@ -90,13 +90,22 @@ def counted(*reports):
 FAILED, FINE = ["reliability"], []
 
 
-def test_the_newer_report_of_a_drive_wins():
-    assert counted(smartctl(time=EARLIER), healthy(time=LATER)) == [FINE]
+def healed(**changes):
+    """The same counters and logs as smartctl() has, without its critical warning."""
+    return smartctl(warning=0, **changes)
+
+
+def test_a_later_report_replaces_one_that_it_could_have_followed():
+    assert counted(smartctl(time=EARLIER), healed(time=LATER, hours=11800)) == [FINE]
+    fleet = result("fleet", "in", code=1)
+    assert pick(fleet, "drive_count", "replaced_count") == (1, 1)
+    for findings in (fleet["findings"], result("check", "--from", "in", code=1)["findings"]):
+        (kept,) = (each for each in findings if each["id"] == "superseded_alarm")
+        assert kept["severity"] == "info" and "critical_warning at 2026-12-14T16:10:45Z" in kept["message"]
     assert counted(smartctl(time=LATER), healthy(time=EARLIER)) == [FAILED]
-    assert counted(smartctl(time="masked"), healthy(time="masked", hours=12000)) == [FINE]
     in_moscow, in_boston = "Mon Dec 21 17:00:00 2026 +03", "Mon Dec 21 10:00:00 2026 EST"
-    assert counted(smartctl(time=in_moscow), healthy(time=in_boston)) == [FINE]
-    assert pick(result("fleet", "in"), "drive_count", "replaced_count") == (1, 1)
+    assert counted(smartctl(time=in_moscow), healed(time=in_boston)) == [FINE]
+    assert counted(smartctl(time="masked"), smartctl(time="masked")) == [FAILED]
 
 
 @pytest.mark.parametrize("serial", ["--", "", "[redacted]", "XXXXXXXX", "S4EW****", "S4EW...", "ANON0001", "00000000",
@@ -107,11 +116,10 @@ def test_a_serial_that_is_not_real_joins_nothing(serial):
 
 def test_no_failure_is_hidden_by_a_report_that_may_be_another_drives_or_says_less():
     failed = smartctl(time=EARLIER)
-    assert counted(failed, healthy(time=LATER, model="Other")) == [FINE, FAILED]
-    assert counted(failed, healthy(time=LATER, hours=50)) == [FINE, FAILED]
-    assert counted(failed, healthy(time=EARLIER)) == [FAILED]
-    assert counted(failed, healthy(time=LATER).split("=== START OF SMART")[0]) == [FAILED]
-    assert counted(failed, healthy(time=LATER).split("Media and")[0]) == [FAILED]
+    for other in (healed(time=LATER, model="Other"), healed(time=LATER, hours=50), healed(time=LATER, hours=11649 + 200),
+                  healed(time=LATER, media_errors=0), healed(time=LATER, used=3), healed(time=LATER, logs=False),
+                  healed(time=EARLIER), healed(time="masked", hours=11700), healed(time=LATER).split("Media and")[0]):
+        assert counted(failed, other) == [FINE, FAILED]
 
 
 def test_hosts_and_nodes_keep_drives_with_one_serial_apart():
@@ -122,7 +130,9 @@ def test_hosts_and_nodes_keep_drives_with_one_serial_apart():
     assert counted(failed, json.dumps(line | later | {"host": "other"})) == [FINE, FAILED]
     assert result("fleet", "in", code=1)["host_count"] == 2
     twins = "\n".join(json.dumps(line | change | {"device": "/dev/nvme9"}) for change in ({}, later))
-    assert counted(failed, twins) == [FINE, FAILED]
+    assert counted(failed, twins) == [FINE]
+    assert counted(failed, json.dumps(line | {"device": "/dev/nvme9", "collected_at": "2026-01-01T00:00:01Z"})) == [
+        FINE, FAILED]
 
 
 def test_a_terminal_shows_progress():

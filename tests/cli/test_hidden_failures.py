@@ -24,14 +24,15 @@ def test_an_older_whole_report_does_not_hide_what_a_newer_part_shows():
     assert severities(result("check", "--from", saved(OLDER, newer), code=1)) == {"worn_out": "critical"}
 
 
-@pytest.mark.parametrize("newer", [
-    healthy().partition("SMART overall")[0] + UNREAD,
-    healthy(serial="S4EWNX0N9999").partition("Media and Data")[0],
+@pytest.mark.parametrize("newer, code", [
+    (healthy().partition("SMART overall")[0] + UNREAD, 6),
+    (healthy(serial="S4EWNX0N9999").partition("Media and Data")[0], 0),
 ], ids=["could not be read", "cut before the media errors"])
-def test_a_drive_whose_health_is_not_known_is_not_ok(newer):
+def test_a_drive_whose_health_is_not_known_is_not_ok(newer, code):
     path = saved(OLDER, newer)
+    text("check", "--from", path, code=code)
     assert text("check", "--from", path, "-o", "nagios", code=3).startswith("NVME UNKNOWN")
-    assert [entry["state"] for entry in result("fleet", path)["drives"]].count("unknown") == 1
+    assert [entry["state"] for entry in result("fleet", path, code=code)["drives"]].count("unknown") == 1
 
 
 def test_smartctls_json_keeps_the_reason_why_health_is_missing():
@@ -44,7 +45,7 @@ def test_smartctls_json_keeps_the_reason_why_health_is_missing():
 
 def test_a_file_that_was_skipped_is_not_examined():
     path = saved(OLDER, "smartctl 7.5\n\nRead NVMe Identify Controller failed: Input/output error\n")
-    assert "files" in [gap["subject"] for gap in result("check", "--from", path)["not_examined"]]
+    assert "files" in [gap["subject"] for gap in result("check", "--from", path, code=6)["not_examined"]]
     assert text("check", "--from", path, "-o", "nagios", code=3).startswith("NVME UNKNOWN")
 
 

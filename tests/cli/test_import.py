@@ -207,7 +207,8 @@ def test_nvme_clis_other_pages():
 def test_an_endurance_groups_log_is_not_taken_for_smart():
     group = "Endurance Group Log for NVME device:nvme3 Group ID:1\ncritical_warning : 0\npercent_used : 99%\n"
     assert serials_and_wear(smart_log() + group) == [(None, 23)]
-    assert "neither" in failure("wear", "--from", "-", input=b'{"critical_warning":0,"avl_spare":9,"percent_used":9}')
+    alone = imported('{"critical_warning":0,"avl_spare":9,"percent_used":9}')
+    assert alone["health"] is None and alone["endurance_groups"][0]["percent_used"] == 9
 
 
 @pytest.mark.parametrize("lines, status", [("status_field : 0xc502(READ_ERROR)", 0x281),

@@ -50,6 +50,13 @@ CORRECTIONS = {
         ("check health.percent_used.*nagios", "exit|state", "Nagios said OK where `list` said unknown"),
         ("id ns -n 2 --from nulls/|log endurance -g ", r"exit|errors|drives\[\d+\].(errors|endurance_groups)",
          "an id that some or all saved drives lack was not answered as it is on live ones"),
+        ("(check --from|fleet|fleet hosts) (reports|damaged.ndjson) ", "errors|result.skipped",
+         "a part that may hold a drive's health was left out of the answer"),
+        ("check --from hosts", "result.not_examined", "a file that is no report counted as a drive not examined"),
+        ("check --from reports(.ndjson)? --baseline", r"result.not_examined|result.findings\[(media|logged)_errors",
+         "a drive without a real serial found no baseline at its own node"),
+        ("list --from nulls/warnings", r"drives\[1\].warnings", "a warning's id and message are never null"),
+        ("diff bare.ndjson", r"result.findings\[layout_changed", "an item whose id is not known was taken for gone"),
     ],
 }
 if os.environ.get("NVMELENS_IS_RELEASED_TOOL") == "0.1.0":

@@ -34,8 +34,8 @@ SnapshotChanges compare_snapshots(const Snapshot& before, const Snapshot& after)
 
 /// How sure a pair has to be.
 enum class Pairing : std::uint8_t {
-    likely,   ///< for showing changes: a real serial is the same drive on another host too
-    certain,  ///< for quietening an alarm: one host, and a real serial or else the same node
+    likely,   ///< for showing changes: a real serial is the same drive, on another host too
+    certain,  ///< for quietening an alarm: the same, but a drive without a real serial must have kept its node
 };
 
 struct DrivePairs {

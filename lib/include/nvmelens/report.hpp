@@ -111,8 +111,9 @@ struct Snapshot {
     std::string collected_at;
     std::vector<DriveReport> drives;
     std::vector<BusScan> bus_scans;
-    std::string source = "live";      ///< or "capture", for one that was named by itself, or else "file"
-    std::vector<Warning> warnings{};  ///< of no one drive, such as a file that was skipped
+    std::string source = "live";              ///< or "capture", for one that was named by itself, or else "file"
+    std::vector<Warning> warnings{};          ///< of no one drive, such as a file that was skipped
+    std::optional<std::string> incomplete{};  ///< set if what was not read may hold a drive's health, and says where
 };
 
 /// Which sections to read.

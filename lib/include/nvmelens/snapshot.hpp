@@ -39,7 +39,15 @@ Snapshot read_snapshot(const Host& host, const DriveReader& reader = {});
 struct SkippedInput {
     std::string file;
     std::string reason;
+    bool may_hold_health = false;  ///< so an all-clear would be incomplete; not so for prose, a SATA drive or a copy
+    bool passed_over = false;      ///< it is some lines of a file that was read, in a form that is not
 };
+
+/// The warning `passed_over` or `file_skipped` for each.
+std::vector<Warning> skip_warnings(const std::vector<SkippedInput>& skipped);
+
+/// Why an all-clear would be incomplete, if any of them may hold a drive's health.
+std::optional<std::string> why_incomplete(const std::vector<SkippedInput>& skipped);
 
 /// What load_reports() found besides the drives.
 struct LoadSummary {

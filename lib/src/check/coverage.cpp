@@ -25,6 +25,8 @@ public:
         }
         if (report_.health) {
             note_health(*report_.health);
+        } else if (const Warning* const failure = health_failure(report_)) {
+            verdict_.not_examined.push_back({report_.node.device, "health", failure->message, true});
         } else {
             section(Section::health);
         }

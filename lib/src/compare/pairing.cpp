@@ -19,13 +19,13 @@ constexpr std::array<Identity (*)(const DriveReport&), 4> identities{
     [](const DriveReport& d) { return Identity{d.serial(), d.model()}; },
 };
 
-bool may_pair(const DriveReport& was, const DriveReport& now, Pairing pairing) {
-    const bool real = has_real_serial(now.serial(), now.model());
+bool may_pair(const DriveReport& was, const DriveReport& now, Pairing pairing, bool at_any_node) {
     const bool moved = !was.host.empty() && !now.host.empty() && was.host != now.host;
-    if (pairing == Pairing::certain) {
-        return !moved && (real || (!now.host.empty() && was.host == now.host && was.node.device == now.node.device));
+    if (has_real_serial(now.serial(), now.model())) {
+        return !moved || pairing == Pairing::likely;
     }
-    return real || (!moved && (was.model() == now.model() || !now.subsystem_nqn().empty()));
+    return !moved && (at_any_node || was.node.device == now.node.device) &&
+           (was.model() == now.model() || !now.subsystem_nqn().empty());
 }
 
 std::optional<std::int64_t> epoch_seconds(const std::string& time) {
@@ -41,6 +41,9 @@ DrivePairs pair_drives(const std::vector<DriveReport>& before, const std::vector
     for (const DriveReport& drive : before) {
         pairs.gone.push_back(&drive);
     }
+    // Two single reports that name no node go by their files' names, which differ.
+    const bool at_any_node = pairing == Pairing::likely ||
+                             (before.size() == 1 && after.size() == 1 && controller_name(after[0].node.device).empty());
     for (const auto identity : identities) {
         std::map<Identity, std::deque<const DriveReport**>> waiting;
         for (const DriveReport*& drive : pairs.gone) {
@@ -52,7 +55,7 @@ DrivePairs pair_drives(const std::vector<DriveReport>& before, const std::vector
             }
             auto& alike = waiting[identity(after[i])];
             const auto match = std::ranges::find_if(
-                alike, [&](const DriveReport** was) { return may_pair(**was, after[i], pairing); });
+                alike, [&](const DriveReport** was) { return may_pair(**was, after[i], pairing, at_any_node); });
             if (match != alike.end()) {
                 pairs.earlier[i] = std::exchange(**match, nullptr);
                 alike.erase(match);

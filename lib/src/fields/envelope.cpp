@@ -52,6 +52,8 @@ const Fields<Envelope>& fields_of() {
             {"bus_scans", &E::bus_scans,
              "From `list` and `inventory` with no device named: one for each host whose PCI bus was looked at",
              on_request},
+            {"incomplete", &E::incomplete,
+             "Only if some of the files were not read, and may hold a drive's health: says which", on_request},
             {"result", filled_later<std::optional<Value>>(),
              "An answer that is no section of a drive; null on failure, unless the failure is itself a finding",
              on_request},
@@ -100,7 +102,8 @@ void Envelope::add_bus_scans(std::vector<BusScan> scans) {
 Value Envelope::take_document(bool with_result) {
     std::ranges::copy(oversize_warnings(result, "result"), std::back_inserter(warnings));
     Value document = fields_of<Envelope>().describe(*this, [&](const Field& field) {
-        return field.key == "result" ? with_result : field.key != "bus_scans" || !bus_scans.empty();
+        return (field.key != "result" || with_result) && (field.key != "bus_scans" || !bus_scans.empty()) &&
+               (field.key != "incomplete" || incomplete);
     });
     document.at("drives") = Value(std::move(drives));
     if (with_result) {

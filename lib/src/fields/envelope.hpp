@@ -44,6 +44,7 @@ struct Envelope {
     std::string source = "live";
     Array drives;
     std::vector<BusScan> bus_scans;
+    std::optional<std::string> incomplete;
     Value result;
     std::vector<Warning> warnings;  ///< of no one drive
     std::vector<Problem> errors;

@@ -20,6 +20,10 @@ FleetDrive summary_of(const DriveReport& report, Verdict& verdict) {
                      .source_file = report.source_file.value_or(""),
                      .standing = standing_of(verdict),
                      .error = report.errors.empty() ? "" : report.errors.front().error.what()};
+    if (const auto gap = std::ranges::find_if(verdict.not_examined, &NotExamined::failed);
+        gap != verdict.not_examined.end() && drive.error.empty()) {
+        drive.error = gap->reason;
+    }
     if (report.health && known_life_reported(*report.health) == true) {
         // Derived anew, since an older inventory's `wear` has figures that are no longer given, or it has none.
         Notes unused;
@@ -113,16 +117,19 @@ void FleetSurvey::add(const DriveReport& report) {
             subjects.push_back(gap.subject);
         }
     }
+    stamps_.push_back(stamp_of(report, verdict));
     entries_.push_back({summary_of(*AsEdited(report), verdict), &*gaps_.insert(std::move(subjects)).first});
-    stamps_.push_back(stamp_of(report));
 }
 
 Fleet FleetSurvey::finish(const std::vector<NotExamined>& without_reports) {
-    const std::vector<bool> counts = current_reports(std::exchange(stamps_, {}));
+    const std::vector<std::optional<std::size_t>> successor_of = successors(stamps_);
+    for (auto& [later, sentence] : superseded_alarms(std::exchange(stamps_, {}), successor_of)) {
+        entries_[later].drive.findings.push_back({"superseded_alarm", Severity::info, std::move(sentence)});
+    }
     std::vector<std::pair<decltype(urgency(FleetDrive())), std::size_t>> order;
     std::map<std::string, std::size_t> gaps;
     for (std::size_t index = 0; index < entries_.size(); ++index) {
-        if (counts[index]) {
+        if (!successor_of[index]) {
             order.emplace_back(urgency(entries_[index].drive), index);
             for (const std::string& subject : *entries_[index].not_examined) {
                 ++gaps[subject];

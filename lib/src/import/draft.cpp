@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "import/signs.hpp"
 #include "nvmelens/import.hpp"
 #include "nvmelens/page.hpp"
 
@@ -51,9 +52,19 @@ void Draft::store(PartialPage& page, std::string_view name, std::string_view val
     }
     if (may_be_cut(page, *field, value, line)) {
         warn_cut_short(quote(line));
-    } else if (!page.set(name, field->read(value)) && field->notation != Notation::id) {
-        // People mask ids, and nothing rests on them.
-        warn_unreadable(quote(line));
+        doubt = names_health(name) ? warnings.back().message : doubt;
+    } else if (const std::optional<uint128> figure = field->read(value); page.has(name) || !page.set(name, figure)) {
+        store(page, *field, figure, quote(line));
+    }
+}
+
+void Draft::store(PartialPage& page, const PageField& field, std::optional<uint128> value, std::string_view where) {
+    const std::string_view name = field.name();
+    // A second value would replace one that an alarm may rest on.
+    const bool stored = page.has(name) ? page.get(name) == value : page.set(name, value);
+    // People mask ids, and nothing rests on them.
+    if (!stored && field.notation != Notation::id) {
+        warn_unreadable(where, names_health(name) || name == "temperature" || name == "errorcount");
     }
 }
 
@@ -65,15 +76,19 @@ void Draft::store(std::string& text, std::string_view value, const pasted::Line&
     }
 }
 
-void Draft::warn_unreadable(std::string_view what) {
+void Draft::warn_unreadable(std::string_view what, bool may_hide_alarm) {
+    const std::string message = fmt::format("{} holds no value that can be read, and is left out", what);
     if (warnings.size() < most_warnings) {
-        warnings.push_back(
-            {"unreadable_value", fmt::format("{} holds no value that can be read, and is left out", what)});
+        warnings.push_back({"unreadable_value", message});
     }
+    doubt = may_hide_alarm && doubt.empty() ? message : doubt;
 }
 
 void Draft::warn_cut_short(std::string_view what) {
     warnings.push_back({"cut_short", fmt::format("the file ends in {} which may be cut short; save all of it", what)});
+    if (!smart.empty() || !groups.empty() || self_tests || error_log) {
+        doubt = warnings.back().message;
+    }
 }
 
 std::string Draft::* identity_named(std::string_view name) {
@@ -116,14 +131,22 @@ Draft& Parts::begin() {
     }
     require_few_enough(drafts.size());
     drafts.push_back({.caption = caption});
-    caption.node.clear();
+    caption.node = caption.one_per_node ? caption.node : "";
+    caption.group.reset();
     return drafts.back();
+}
+
+void Parts::refuse(SkippedInput report) {
+    require_few_enough(refused.size());
+    refused.push_back(std::move(report));
 }
 
 bool is_empty(const Draft& draft) {
     return draft.model.empty() && draft.serial.empty() && draft.controller.empty() && draft.smart.empty() &&
            !draft.passed && draft.namespaces.empty() && !draft.error_log && draft.firmware_log.empty() &&
-           !draft.self_tests;
+           !draft.self_tests && draft.groups.empty() && !draft.nvm_sets && !draft.uuids && draft.ocp.empty() &&
+           draft.attribute_pages.empty() && draft.named_warnings == 0 && draft.firmware.empty() &&
+           draft.doubt.empty() && std::ranges::count(draft.warnings, "health_not_read", &Warning::id) == 0;
 }
 
 }  // namespace nvmelens::imported

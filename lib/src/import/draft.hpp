@@ -6,6 +6,7 @@
 
 #include "import/lines.hpp"
 #include "import/partial_page.hpp"
+#include "import/unread.hpp"
 #include "nvmelens/report.hpp"
 
 // What the readers of other tools' output gather, before it becomes reports.
@@ -33,6 +34,20 @@ struct SelfTestDraft {
 struct Caption {
     std::string host;
     std::string node;
+    std::string prefix;            ///< of its lines; outputs with different ones are of different drives
+    bool host_is_named = false;    ///< by a prefix, Ansible or a sosreport, and not just by a prompt
+    bool one_per_node = false;     ///< all outputs are from one run, so those of one node are of one drive
+    std::optional<uint128> group;  ///< that the command line asks for
+};
+
+struct GroupDraft {
+    std::optional<uint128> id;
+    PartialPage page{endurance_layout()};
+};
+
+struct SetDrafts {
+    std::vector<PartialPage> sets;
+    bool from_text = false;
 };
 
 /// The output of one command, and later all that a file says of one drive.
@@ -52,7 +67,15 @@ struct Draft {
     std::optional<std::vector<PartialPage>> error_log;
     PartialPage firmware_log{firmware_layout()};
     std::optional<SelfTestDraft> self_tests;
+    std::vector<GroupDraft> groups;
+    std::optional<SetDrafts> nvm_sets;
+    std::optional<std::vector<PartialPage>> uuids;
+    PartialPage ocp{ocp_layout()};
+    std::vector<Bytes> attribute_pages;  ///< of Feature 1Ch
+    std::optional<uint128> smart_nsid;   ///< that the SMART log was asked for
+
     std::vector<Warning> warnings;
+    std::string doubt;  ///< the first of those that could hide an alarm
 
     /// The entry of `namespaces` with this id, which is added if need be.
     NamespaceDraft& namespace_with(uint128 nsid);
@@ -61,7 +84,9 @@ struct Draft {
     void store(PartialPage& page, std::string_view name, std::string_view value, const pasted::Line& line);
     void store(std::string& text, std::string_view value, const pasted::Line& line);
 
-    void warn_unreadable(std::string_view what);
+    /// The same for a value that is parsed already. `where` names it for a warning.
+    void store(PartialPage& page, const PageField& field, std::optional<uint128> value, std::string_view where);
+    void warn_unreadable(std::string_view what, bool may_hide_alarm = true);
     void warn_cut_short(std::string_view what);
 };
 
@@ -71,10 +96,13 @@ public:
     /// Starts the next, under the caption. Throws Error (usage) past the limit on their number.
     Draft& begin();
     Draft& last() { return drafts.back(); }
+    /// Throws as begin() does.
+    void refuse(SkippedInput report);
 
     Caption caption;
     std::vector<Draft> drafts;
-    std::vector<std::string> passed_over;  ///< why each report that is not an NVMe drive's was left out
+    std::vector<SkippedInput> refused;  ///< smartctl's reports that hold nothing of an NVMe drive
+    Unread unread;
 };
 
 /// The draft's text that one of nvme-cli's labels, keys or columns names, or null.
@@ -95,7 +123,13 @@ bool is_empty(const Draft& draft);
 /// Joins the parts that are about one drive. A part that could be about several stays by itself.
 std::vector<Draft> join_parts(std::vector<Draft> parts);
 
-/// Decodes the draft's pages, and lists what they lack. The report's device is the draft's node.
+/// The id of to_report()'s warning of a log entry that it left out.
+inline constexpr std::string_view incomplete_entry = "incomplete_entry";
+
+/// Decodes the draft's pages, and notes what they lack. The report's device is the draft's node.
 DriveReport to_report(const Draft& draft);
+
+/// The part of to_report() for groups, sets, UUIDs, the OCP log and Feature 1Ch.
+void add_optional_pages(const Draft& draft, DriveReport& report);
 
 }  // namespace nvmelens::imported

@@ -146,6 +146,15 @@ std::optional<uint128> bytes_in(std::string_view text, std::size_t length) {
                                             : std::nullopt;
 }
 
+std::optional<uint128> revision_in(std::string_view text) {
+    constexpr std::size_t length = 8;
+    if (text.size() > length) {
+        return count_in(text);
+    }
+    const std::string padded = std::string(text) + std::string(length - text.size(), ' ');
+    return Page(as_bytes(padded), length, "a revision").integer(0, length);
+}
+
 std::string utc_text(std::int64_t seconds) {
     constexpr std::int64_t year_10000 = 253'402'300'800;
     const std::time_t time = seconds;

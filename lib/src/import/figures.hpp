@@ -23,6 +23,9 @@ std::optional<std::uint64_t> microwatts_in(std::string_view text);
 /// `length` bytes in hex, perhaps with spaces or dashes between them, as the little-endian integer that they form.
 std::optional<uint128> bytes_in(std::string_view text, std::size_t length);
 
+/// "0x2020202020302e31 (1.0.....)", the same in decimal, or only the text as nvme-cli 1.16 has it.
+std::optional<uint128> revision_in(std::string_view text);
+
 /// Seconds since 1970 as "2026-12-21T16:10:45Z". Empty if they are out of range.
 std::string utc_text(std::int64_t seconds);
 

@@ -1,8 +1,12 @@
 #include "import/importer.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
-#include "import/json_lines.hpp"
+#include "import/figures.hpp"
+#include "import/prefixes.hpp"
+#include "import/signs.hpp"
 #include "nvmelens/identity.hpp"
 #include "nvmelens/input.hpp"
 #include "nvmelens/topology.hpp"
@@ -32,21 +36,81 @@ std::string prompt_host(std::string_view line) {
     return end == npos || line.find_first_of("$#%", end) == npos ? "" : std::string(line.substr(at + 1, end - at - 1));
 }
 
+/// The id after -g or --group-id in a command line.
+std::optional<uint128> group_in(std::string_view line) {
+    const std::vector<std::string_view> words = pasted::words_of(line, " =");
+    const auto flag =
+        std::ranges::find_if(words, [](std::string_view word) { return word == "-g" || word == "--group-id"; });
+    return words.end() - flag > 1 ? pasted::count_in(flag[1]) : std::nullopt;
+}
+
+/// Whether the line, which follows a command, is how nvme-cli or the shell says that it failed.
+bool is_failure(std::string_view line) {
+    return std::ranges::any_of(
+        std::array{"NVMe status", "denied", "No such ", "not found", "Failed", "rror:", "output error", "unavailable"},
+        [&](const char* words) { return line.find(words) != npos; });
+}
+
+bool holds_health(const Draft& draft) {
+    return !draft.smart.empty() || !draft.groups.empty() || !draft.ocp.empty() || draft.error_log || draft.self_tests;
+}
+
 bool says_anything(const DriveReport& report) {
-    return !report.model().empty() ||
+    return !report.model().empty() || !report.firmware().empty() ||
+           std::ranges::count(report.warnings, "health_not_read", &Warning::id) > 0 ||
            std::ranges::any_of(all_sections(), [&](Section section) { return report.holds(section); });
 }
 
 }  // namespace
 
-void Importer::read_text(std::string_view text, const std::function<void(const std::string& json)>& each_document) {
+void Importer::read_text(std::string_view text, std::size_t lines_before) {
+    pasted::Prefixes prefixes(text);
+    pasted::Lines lines(text, lines_before);
+    read_lines([&] {
+        std::optional<Line> line = lines.next();
+        while (line && prefixes.take(*line)) {
+            line = lines.next();
+        }
+        return line;
+    });
+    const Caption outer = parts_.caption;
+    for (pasted::Prefixes::Source& source : prefixes.take_sources()) {
+        const std::string name = pasted::host_in_prefix(source.prefix);
+        const bool is_host = !name.empty() && controller_name("/dev/" + name).empty();
+        parts_.caption = {.host = is_host ? name : outer.host,
+                          .node = only_node(is_host || name.empty() ? source.prefix : "/dev/" + name),
+                          .prefix = source.prefix,
+                          .host_is_named = is_host || outer.host_is_named};
+        auto next = source.lines.begin();
+        read_lines([&] { return next == source.lines.end() ? std::nullopt : std::optional(std::move(*next++)); });
+    }
+    parts_.caption = outer;
+}
+
+void Importer::read_sos_file(const std::string& host, const std::string& name, std::string_view text) {
+    std::string command = name;
+    std::ranges::replace(command, '_', ' ');
+    if (const std::size_t at = command.find(".dev."); at != npos) {
+        command.replace(at, 5, "/dev/");
+    }
+    parts_.caption = {.host = host, .host_is_named = !host.empty(), .one_per_node = true};
+    read_caption(command);
+    parts_.unread.place = " of " + name;
+    read_text(text);
+}
+
+void Importer::read_lines(const std::function<std::optional<Line>()>& next) {
     pasted::JsonLines json([&](const std::string& document) {
         close_text();
-        each_document(document);
+        read_json(parse_(document), document);
     });
-    pasted::Lines lines(text);
-    while (const std::optional<Line> line = lines.next()) {
-        if (!json.read(line->text)) {
+    while (const std::optional<Line> line = next()) {
+        if (!json.is_open()) {
+            json_line_ = line->number;
+        }
+        if (json.read(json.is_open() ? line->text : read_ansible_heading(line->text))) {
+            parts_.unread.add_if_health({line->number, json.rest_of_line()});
+        } else {
             read_line(*line);
         }
     }
@@ -54,31 +118,72 @@ void Importer::read_text(std::string_view text, const std::function<void(const s
     close_text();
 }
 
+/// "db17 | CHANGED | rc=0 >>", "db17 | CHANGED => {" and "ok: [db17] => {" name a host. Returns the JSON that starts in
+/// the line, or else the line.
+std::string_view Importer::read_ansible_heading(std::string_view line) {
+    const std::size_t arrow = line.find("=> {");
+    const std::string_view heading = line.substr(0, arrow);
+    const bool ad_hoc = heading.find(" | ") != npos && (arrow != npos || line.ends_with(">>"));
+    if (!ad_hoc && (arrow == npos || heading.find(": [") == npos)) {
+        return line;
+    }
+    close_text();
+    const std::string_view name = ad_hoc ? heading : heading.substr(heading.find(": [") + 3);
+    parts_.caption = {.host = std::string(name.substr(0, name.find_first_of(" ]"))),
+                      .node = only_node(heading),
+                      .host_is_named = true};
+    return arrow == npos ? line : line.substr(line.find('{', arrow));
+}
+
 void Importer::read_line(const Line& line) {
     constexpr std::size_t longest_line = 1024;  // the tools' own are far shorter
+    Unread& unread = parts_.unread;
     if (line.text.size() > longest_line || read_caption(line.text)) {
+        unread.add_if_health(line);
         return;
     }
-    if (SmartctlText::is_heading(line.text)) {
+    if (!line.text.empty() && !line.text.starts_with("WARNING:") && std::exchange(expects_smart_, false) &&
+        is_failure(line.text)) {
+        unread.add(line.number, "the failure of `nvme smart-log`; see why the drive could not be read", true);
+        return;
+    }
+    const bool of_smartctl = SmartctlText::is_heading(line.text);
+    const bool of_nvme_cli = !of_smartctl && nvme_cli_.starts(line, !unread.in_block());
+    if (std::string other = of_smartctl || of_nvme_cli ? "" : other_output(line.text); !other.empty()) {
+        close_text();
+        unread.begin(std::move(other));
+    } else if (of_smartctl) {
         nvme_cli_.close();
-    } else if (nvme_cli_.starts(line)) {
+        unread.end();
+    } else if (of_nvme_cli) {
         smartctl_.close();
-        nvme_cli_.read(line);
+        unread.end();
+    }
+    if (unread.in_block()) {
+        unread.add(line);
         return;
     }
-    if (nvme_cli_.is_open()) {
+    if (of_nvme_cli || nvme_cli_.is_open()) {
         nvme_cli_.read(line);
     } else {
         smartctl_.read(line);
+    }
+    // A reader takes one figure from a line, so lines that were joined would lose the others.
+    constexpr std::size_t longest_value = 20;
+    const std::size_t colon = line.text.find(':');
+    if (colon != npos && line.text.find(':', colon + 1) != npos && line.text.size() > colon + longest_value &&
+        !line.text.starts_with("status_field") && !line.text.starts_with("Read NVMe")) {
+        unread.add_if_health({line.number, line.text.substr(colon + 1)});
     }
 }
 
 void Importer::close_text() {
     smartctl_.close();
     nvme_cli_.close();
+    parts_.unread.end();
 }
 
-/// A command line, or a heading that is only a node, ends the output above it and names the one below.
+/// A command line, or a heading that starts with a node, ends the output above it and names the one below.
 bool Importer::read_caption(std::string_view line) {
     if (line.find('@') == npos && line.find("/dev/n") == npos) {
         return false;
@@ -86,48 +191,121 @@ bool Importer::read_caption(std::string_view line) {
     const std::string host = prompt_host(line);
     const std::string node = only_node(line);
     const bool command = line.find("smartctl ") < line.find("/dev/n") || line.find("nvme ") < line.find("/dev/n");
-    if (host.empty() && !command && (node.empty() || pasted::name_of(line) != pasted::name_of(node))) {
+    const bool is_row = line.find(" / ") != npos && line.starts_with('/');  // of `nvme list`
+    const bool heading = !node.empty() && !is_row && !parts_.unread.in_block() &&
+                         pasted::name_of(line).starts_with(pasted::name_of(node));
+    if (host.empty() && !command && !heading) {
         return false;
     }
     close_text();
-    parts_.caption = {host.empty() ? parts_.caption.host : host, node};
+    Caption& caption = parts_.caption;
+    caption.host = host.empty() || caption.host_is_named ? caption.host : host;
+    caption.node = node;
+    caption.group = command ? group_in(line) : std::nullopt;
+    expects_smart_ = line.find("smart-log ") != npos || line.find("log smart ") != npos;
     return true;
 }
 
-void Importer::read_json(JsonDocument document, const Claim& claim) {
-    search(document.root, nullptr, document.open_levels, claim);
+void Importer::read_json(JsonDocument document, std::string_view text) {
+    const std::size_t line = json_line_;
+    found_ = View(document.root).null();
+    expects_smart_ = false;
+    search(document.root, {.open_levels = document.open_levels});
+    if (document.fault && shows_health(text.substr(std::min(*document.fault, text.size())))) {
+        parts_.unread.add(line, "JSON that is damaged before a drive's health; save it again", true);
+    } else if (!found_ && quoted_.empty()) {
+        parts_.unread.add(line, std::string(unknown_output), false);
+    }
+    // Only now, since parsing another document ends this one's keys.
+    const Caption outer = parts_.caption;
+    const std::string place = parts_.unread.place;
+    for (const Quoted& quoted : std::exchange(quoted_, {})) {
+        parts_.caption = quoted.caption;
+        parts_.unread.place = fmt::format(" of the text in the JSON at line {}{}", line, place);
+        read_text(quoted.text);
+    }
+    parts_.caption = outer;
+    parts_.unread.place = place;
 }
 
-void Importer::search(Value& value, const Field* key, std::size_t open_levels, const Claim& claim) {
-    const std::size_t below_last = open_levels > 0 ? open_levels - 1 : 0;
-    if (auto* const items = value.get<Array>()) {
+void Importer::search(Value& value, Place place) {
+    if (const auto* const text = value.get<std::string>(); text != nullptr && !place.in_report) {
+        search_text(*text);
+    } else if (value.get<Object>() != nullptr) {
+        search_object(value, place);
+    } else if (auto* const items = value.get<Array>()) {
+        std::string lines;
         for (Value& item : *items) {
-            search(item, nullptr, &item == &items->back() ? below_last : 0, claim);
+            if (const auto* const line = item.get<std::string>(); line != nullptr && !place.in_report) {
+                lines += *line + "\n";
+            } else {
+                search(item, {nullptr, &item == &items->back() && place.open_levels > 0 ? place.open_levels - 1 : 0,
+                              place.in_report});
+            }
         }
+        search_text(std::move(lines));
     }
-    auto* const members = value.get<Object>();
-    if (members == nullptr || (claim && claim(value, open_levels > 0))) {
+}
+
+void Importer::search_text(std::string text) {
+    if (text.find('\n') != npos || text.starts_with('{')) {
+        // Ansible drops the output's last line break, so its lack is no sign of a cut.
+        quoted_.push_back({parts_.caption, std::move(text) + "\n"});
+    } else if (shows_health(text)) {
+        parts_.unread.add(json_line_, std::string(unknown_health), true);
+    }
+}
+
+void Importer::search_object(Value& value, Place place) {
+    if (claim_ && claim_(value, place.open_levels > 0)) {
+        found_ = true;
         return;
     }
-    const ToolJson object(View(value, key), open_levels);
+    const ToolJson object(View(value, place.key), place.open_levels);
     const std::string name = object.name();
     if (const std::string node = "/dev/" + name.substr(name.starts_with("dev") ? 3 : 0); only_node(node) == node) {
         parts_.caption.node = node;
     }
-    if (!read_smartctl_json(object, parts_) && !read_nvme_cli_json(object, parts_)) {
-        for (Member& member : *members) {
-            search(member.value, member.field, &member == &members->back() ? below_last : 0, claim);
+    const bool of_smartctl = read_smartctl_json(object, parts_);
+    const bool taken = of_smartctl || read_nvme_cli_json(object, parts_);
+    found_ |= taken;
+    if (taken && object.cut()) {
+        Draft& draft = parts_.last();
+        draft.doubt = "its JSON is cut short or damaged, and only the start is read; save all of it";
+        draft.warnings.push_back({"cut_short", draft.doubt});
+    }
+    const bool health_read = place.in_report || (taken && (of_smartctl || holds_health(parts_.last())));
+    const bool has_stdout = !object["stdout"].null();
+    const Caption outer = parts_.caption;
+    Object& members = *value.get<Object>();
+    for (Member& member : members) {
+        const std::string key = pasted::name_of(member.field->key);
+        if ((of_smartctl && (key.starts_with("nvme") || key.starts_with("smart"))) ||
+            (has_stdout && key == "stdoutlines")) {
+            continue;
         }
-    } else if (object.cut()) {
-        parts_.last().warnings.push_back(
-            {"cut_short", "its JSON is cut short or damaged, and only the start is read; save all of it"});
+        if (!health_read &&
+            ((names_health(key) && !View(member).null()) || (key == "unreachable" && View(member).is_true()))) {
+            parts_.unread.add(
+                json_line_,
+                std::string(key == "unreachable" ? "Ansible's word that it could not reach a host" : unknown_health),
+                true);
+        }
+        // Ansible's JSON has each host's result under its name.
+        if (name == "hosts" && !taken) {
+            parts_.caption = {.host = std::string(member.field->key), .host_is_named = true};
+        }
+        search(member.value,
+               {member.field, &member == &members.back() && object.cut() ? place.open_levels - 1 : 0, health_read});
+    }
+    if (name == "hosts") {
+        parts_.caption = outer;
     }
 }
 
-void Importer::finish(const std::string& source_file, const ImportHandlers& handlers) {
-    if (handlers.passed_over) {
-        std::ranges::for_each(parts_.passed_over, handlers.passed_over);
-    }
+std::vector<SkippedInput> Importer::finish(const std::string& source_file, const ReportSink& take) {
+    std::vector<SkippedInput> skipped = std::move(parts_.refused);
+    std::ranges::move(parts_.unread.parts(), std::back_inserter(skipped));
     const std::vector<Draft> drives = join_parts(std::move(parts_.drafts));
     const bool several_hosts = std::ranges::any_of(drives, [&](const Draft& draft) {
         return !draft.caption.host.empty() && draft.caption.host != drives.front().caption.host;
@@ -136,19 +314,25 @@ void Importer::finish(const std::string& source_file, const ImportHandlers& hand
         DriveReport report = to_report(draft);
         std::string& device = report.node.device;
         // A prompt changes nothing in a single report, but several need names.
-        if (device.empty() && drives.size() > 1) {
+        if (device.empty() && (drives.size() > 1 || draft.caption.one_per_node)) {
             device = draft.caption.node;
         }
         if (device.empty()) {
             device = input_name(short_name(source_file));
         }
-        report.host = several_hosts ? draft.caption.host : "";
+        report.host = several_hosts || draft.caption.host_is_named ? draft.caption.host : "";
         report.source_file = source_file;
+        const auto left_out = std::ranges::find(report.warnings, incomplete_entry, &Warning::id);
+        const std::string& doubt = left_out != report.warnings.end() ? left_out->message : draft.doubt;
+        if (!doubt.empty()) {
+            skipped.push_back({.reason = doubt, .may_hold_health = true, .passed_over = true});
+        }
         if (says_anything(report)) {
             fill_absent(report);
-            handlers.drive(std::move(report));
+            take(std::move(report));
         }
     }
+    return skipped;
 }
 
 }  // namespace nvmelens::imported

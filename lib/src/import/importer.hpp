@@ -3,33 +3,62 @@
 #include <functional>
 
 #include "fields/json.hpp"
+#include "import/json_lines.hpp"
 #include "import/readers.hpp"
-#include "nvmelens/import.hpp"
 
 namespace nvmelens::imported {
 
-/// Gathers what smartctl and nvme-cli printed in one file, and makes reports of it.
+/// Gathers what smartctl and nvme-cli printed in one file, accounts for the rest of it, and makes reports.
 class Importer {
 public:
-    /// Sends each line to the reader whose output it is, and each JSON document among the lines to `each_document`.
-    void read_text(std::string_view text, const std::function<void(const std::string& json)>& each_document);
-
+    /// Parses a JSON document that stands among the lines. It may take the document itself, and return an empty one.
+    using Parse = std::function<JsonDocument(const std::string& json)>;
     /// Is offered each object before the tools' readers are, with whether it is cut short. Returns whether it took it.
     using Claim = std::function<bool(Value& object, bool cut)>;
-    /// Finds the tools' objects in the document: scripts put them into lists, or under the names of the drives.
-    void read_json(JsonDocument document, const Claim& claim);
 
-    void finish(const std::string& source_file, const ImportHandlers& handlers);
+    Importer(Parse parse, Claim claim) : parse_(std::move(parse)), claim_(std::move(claim)) {}
+
+    /// Sends each line to the reader whose output it is. `lines_before` are those of the file that come before `text`.
+    void read_text(std::string_view text, std::size_t lines_before = 0);
+    /// Finds the tools' objects in the document: scripts put them into lists, or under the names of the drives.
+    void read_json(JsonDocument document, std::string_view text);
+    /// read_text() for one of the files of a sosreport, which is named after its command line.
+    void read_sos_file(const std::string& host, const std::string& name, std::string_view text);
+
+    /// Hands over each drive, and returns what was not read.
+    std::vector<SkippedInput> finish(const std::string& source_file, const ReportSink& take);
 
 private:
+    /// A command's output that a JSON document holds as text, as Ansible's `stdout`.
+    struct Quoted {
+        Caption caption;
+        std::string text;
+    };
+    /// Where search() is in a document.
+    struct Place {
+        const Field* key = nullptr;
+        std::size_t open_levels = 0;
+        bool in_report = false;
+    };
+
+    void read_lines(const std::function<std::optional<pasted::Line>()>& next);
     void read_line(const pasted::Line& line);
     bool read_caption(std::string_view line);
-    void search(Value& value, const Field* key, std::size_t open_levels, const Claim& claim);
+    std::string_view read_ansible_heading(std::string_view line);
+    void search(Value& value, Place place);
+    void search_object(Value& value, Place place);
+    void search_text(std::string text);
     void close_text();
 
+    Parse parse_;
+    Claim claim_;
     Parts parts_;
     SmartctlText smartctl_{parts_};
     NvmeCliText nvme_cli_{parts_};
+    std::vector<Quoted> quoted_;
+    std::size_t json_line_ = 1;   ///< where the document that is being read starts
+    bool found_ = false;          ///< something in that document
+    bool expects_smart_ = false;  ///< the last line was a command that prints the SMART log
 };
 
 }  // namespace nvmelens::imported

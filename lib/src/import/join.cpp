@@ -13,8 +13,9 @@ namespace {
 unsigned single_pages(const Draft& draft) {
     const bool identified = !draft.controller.empty() || (!draft.listed && !(draft.model + draft.serial).empty());
     unsigned bits = 0;
-    for (const bool held : {identified, !draft.smart.empty(), draft.error_log.has_value(), !draft.firmware_log.empty(),
-                            draft.self_tests.has_value()}) {
+    for (const bool held :
+         {identified, !draft.smart.empty(), draft.error_log.has_value(), !draft.firmware_log.empty(),
+          draft.self_tests.has_value(), draft.nvm_sets.has_value(), draft.uuids.has_value(), !draft.ocp.empty()}) {
         bits = bits << 1U | (held ? 1U : 0U);
     }
     return bits;
@@ -33,19 +34,50 @@ bool overlap(const NamespaceDraft& left, const NamespaceDraft& right) {
            (left.block_bytes && right.block_bytes && left.device.empty() == right.device.empty());
 }
 
+/// Whether the part only says again, of the same node, some of what the drive's SMART log says.
+bool repeats_smart(const Draft& drive, const Draft& part) {
+    return !part.smart.empty() && single_pages(part) == single_pages({.smart = part.smart}) &&
+           !controller_of(part).empty() && controller_of(drive) == controller_of(part) &&
+           drive.smart.agrees_with(part.smart);
+}
+
 /// Whether nothing says that the part is of another drive, or from another time.
 bool fits(const Draft& drive, const Draft& part) {
-    constexpr std::size_t most_namespaces = 1024;
-    const auto repeats = [&](const NamespaceDraft& added) {
+    constexpr std::size_t most_entries = 1024;
+    if (differ(drive.caption.host, part.caption.host) || drive.caption.prefix != part.caption.prefix ||
+        differ(controller_of(drive), controller_of(part)) || differ(drive.serial, part.serial) ||
+        differ(drive.model, part.model) ||
+        drive.namespaces.size() + part.namespaces.size() + drive.groups.size() + drive.attribute_pages.size() >
+            most_entries) {
+        return false;
+    }
+    if (part.caption.one_per_node) {
+        return !controller_of(part).empty() && controller_of(drive) == controller_of(part);
+    }
+    const auto has_namespace = [&](const NamespaceDraft& added) {
         return added.nsid && std::ranges::any_of(drive.namespaces, [&](const NamespaceDraft& held) {
                    return held.nsid == added.nsid && overlap(held, added);
                });
     };
-    return (single_pages(drive) & single_pages(part)) == 0 && !(drive.passed && part.passed) &&
-           drive.namespaces.size() + part.namespaces.size() <= most_namespaces &&
-           std::ranges::none_of(part.namespaces, repeats) && !differ(drive.caption.host, part.caption.host) &&
-           !differ(controller_of(drive), controller_of(part)) && !differ(drive.serial, part.serial) &&
-           !differ(drive.model, part.model);
+    const auto has_group = [&](const GroupDraft& added) {
+        return added.id && std::ranges::count(drive.groups, added.id, &GroupDraft::id) > 0;
+    };
+    return ((single_pages(drive) & single_pages(part)) == 0 || repeats_smart(drive, part)) &&
+           !(drive.passed && part.passed) && std::ranges::none_of(part.namespaces, has_namespace) &&
+           std::ranges::none_of(part.groups, has_group);
+}
+
+/// Two tools read one drive's SMART log moments apart. Where they differ, the worse figure counts.
+void take_worse(PartialPage& held, const PartialPage& added) {
+    held.fill_from(added);
+    for (const char* const name : {"criticalwarning", "endurancegroupcriticalwarningsummary"}) {
+        held.set(name, added.has(name) ? std::optional(held.get(name).value_or(0) | added.get(name).value_or(0))
+                                       : std::nullopt);
+    }
+    for (const char* const name : {"temperature", "percentageused", "mediaerrors"}) {
+        held.set(name, std::max(held.get(name), added.get(name)));
+    }
+    held.set("availablespare", std::min(held.get("availablespare"), added.get("availablespare")));
 }
 
 template <class T>
@@ -60,9 +92,10 @@ void fill(T& held, T& added) {
 }
 
 void add_namespace(Draft& drive, NamespaceDraft& added) {
-    const auto held = std::ranges::find_if(
-        drive.namespaces.rbegin(), drive.namespaces.rend(),
-        [&](const NamespaceDraft& entry) { return entry.nsid == added.nsid && !overlap(entry, added); });
+    const auto held =
+        std::ranges::find_if(drive.namespaces.rbegin(), drive.namespaces.rend(), [&](const NamespaceDraft& entry) {
+            return entry.nsid == added.nsid && (drive.caption.one_per_node || !overlap(entry, added));
+        });
     if (held == drive.namespaces.rend()) {
         drive.namespaces.push_back(std::move(added));
         return;
@@ -91,13 +124,23 @@ void add(Draft& drive, Draft part) {
          {&Draft::node, &Draft::collected_at, &Draft::serial, &Draft::model, &Draft::firmware, &Draft::subsystem_nqn}) {
         fill(drive.*text, part.*text);
     }
-    for (const auto page : {&Draft::controller, &Draft::smart, &Draft::firmware_log}) {
-        fill(drive.*page, part.*page);
+    for (const auto page : {&Draft::controller, &Draft::firmware_log, &Draft::ocp}) {
+        (drive.*page).fill_from(part.*page);
     }
+    // A log of the whole drive is better than one of a namespace.
+    drive.smart_nsid = drive.smart.empty() ? part.smart_nsid : std::max(drive.smart_nsid, part.smart_nsid);
+    take_worse(drive.smart, part.smart);
     fill(drive.caption.node, part.caption.node);
     fill(drive.power_states, part.power_states);
-    fill(drive.passed, part.passed);
-    fill(drive.error_log, part.error_log);
+    drive.passed = drive.passed == false || !part.passed ? drive.passed : part.passed;
+    if (part.error_log && (!drive.error_log || part.error_log->size() > drive.error_log->size())) {
+        drive.error_log = std::move(part.error_log);
+    }
+    fill(drive.nvm_sets, part.nvm_sets);
+    fill(drive.uuids, part.uuids);
+    fill(drive.doubt, part.doubt);
+    std::ranges::move(part.groups, std::back_inserter(drive.groups));
+    std::ranges::move(part.attribute_pages, std::back_inserter(drive.attribute_pages));
     fill(drive.self_tests, part.self_tests);
     drive.named_warnings |= part.named_warnings;
     for (NamespaceDraft& added : part.namespaces) {
@@ -134,7 +177,7 @@ private:
             names.push_back("serial " + draft.serial);
         }
         if (const std::string controller = controller_of(draft); !controller.empty()) {
-            names.push_back(draft.caption.host + " node " + controller);
+            names.push_back(draft.caption.host + draft.caption.prefix + " node " + controller);
         }
         return names;
     }

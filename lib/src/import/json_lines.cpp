@@ -44,9 +44,11 @@ bool JsonLines::read(std::string_view line) {
     }
     // The tools copy a drive's text as it is, valid UTF-8 or not.
     const std::string text = printable(line);
+    rest_.clear();
     for (std::size_t at = 0; at < text.size(); ++at) {
         const char c = text[at];
         if (depth_ == 0 && (!is_opening(c) || !starts_document(std::string_view(text).substr(at)))) {
+            rest_ += c;
             continue;
         }
         const bool closes = !quoted_ && (c == '}' || c == ']');

@@ -15,6 +15,9 @@ public:
 
     /// Returns whether the line was part of a document.
     bool read(std::string_view line);
+    /// What else was on the last line that was.
+    [[nodiscard]] const std::string& rest_of_line() const { return rest_; }
+    [[nodiscard]] bool is_open() const { return depth_ > 0; }
     /// Hands on the document that is open, cut short as it is.
     void close();
 
@@ -23,6 +26,7 @@ private:
 
     Each each_;
     std::string document_;
+    std::string rest_;
     std::size_t depth_ = 0;
     bool quoted_ = false;
 };

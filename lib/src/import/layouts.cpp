@@ -2,8 +2,12 @@
 
 #include "import/partial_page.hpp"
 #include "nvmelens/controller.hpp"
+#include "nvmelens/endurance.hpp"
 #include "nvmelens/health.hpp"
 #include "nvmelens/namespace.hpp"
+#include "nvmelens/nvm_set.hpp"
+#include "nvmelens/ocp.hpp"
+#include "nvmelens/uuid_list.hpp"
 
 namespace nvmelens::imported {
 
@@ -79,14 +83,16 @@ const Layout& smart_layout() {
             {"temperaturesensor6", 210, 2, {}, temperature},
             {"temperaturesensor7", 212, 2, {}, temperature},
             {"temperaturesensor8", 214, 2, {}, temperature},
-            {"thmtemp1transcount thermalmanagementt1transcount thermaltemp1transitioncount", 216, 4,
-             &Health::light_throttle_count},
-            {"thmtemp2transcount thermalmanagementt2transcount thermaltemp2transitioncount", 220, 4,
-             &Health::heavy_throttle_count},
-            {"thmtemp1totaltime thermalmanagementt1totaltime thermaltemp1totaltime", 224, 4,
-             &Health::light_throttle_seconds},
-            {"thmtemp2totaltime thermalmanagementt2totaltime thermaltemp2totaltime", 228, 4,
-             &Health::heavy_throttle_seconds},
+            {"thmtemp1transcount thermalmanagementt1transcount thermaltemp1transitioncount "
+             "thermalmgmttemperature1transitioncount",
+             216, 4, &Health::light_throttle_count},
+            {"thmtemp2transcount thermalmanagementt2transcount thermaltemp2transitioncount "
+             "thermalmgmttemperature2transitioncount",
+             220, 4, &Health::heavy_throttle_count},
+            {"thmtemp1totaltime thermalmanagementt1totaltime thermaltemp1totaltime thermalmgmttemperature1totaltime",
+             224, 4, &Health::light_throttle_seconds},
+            {"thmtemp2totaltime thermalmanagementt2totaltime thermaltemp2totaltime thermalmgmttemperature2totaltime",
+             228, 4, &Health::heavy_throttle_seconds},
         },
     };
     return layout;
@@ -187,13 +193,100 @@ const Layout& firmware_layout() {
         512,
         {
             {"afi activefirmwareslotafi", 0, 1},
-            {"frs1 firmwarerevslot1", 8, 8},
-            {"frs2 firmwarerevslot2", 16, 8},
-            {"frs3 firmwarerevslot3", 24, 8},
-            {"frs4 firmwarerevslot4", 32, 8},
-            {"frs5 firmwarerevslot5", 40, 8},
-            {"frs6 firmwarerevslot6", 48, 8},
-            {"frs7 firmwarerevslot7", 56, 8},
+            {"frs1 firmwarerevslot1", 8, 8, {}, revision},
+            {"frs2 firmwarerevslot2", 16, 8, {}, revision},
+            {"frs3 firmwarerevslot3", 24, 8, {}, revision},
+            {"frs4 firmwarerevslot4", 32, 8, {}, revision},
+            {"frs5 firmwarerevslot5", 40, 8, {}, revision},
+            {"frs6 firmwarerevslot6", 48, 8, {}, revision},
+            {"frs7 firmwarerevslot7", 56, 8, {}, revision},
+        },
+    };
+    return layout;
+}
+
+const Layout& endurance_layout() {
+    using G = EnduranceGroup;
+    static const Layout layout{
+        512,
+        {
+            {"criticalwarning", 0, 1, &G::critical_warnings},
+            {"endurancegroupfeatures", 1, 1, &G::rotational},
+            {"avlspare", 3, 1, &G::available_spare_percent},
+            {"avlsparethreshold", 4, 1, &G::spare_threshold_percent},
+            {"percentused", 5, 1, &G::percent_used},
+            {"domainidentifier", 6, 2, &G::domain},
+            {"enduranceestimate", 32, 16, &G::estimate_bytes},
+            {"dataunitsread", 48, 16, &G::host_read_bytes},
+            {"dataunitswritten", 64, 16, &G::host_written_bytes},
+            {"mediaunitswritten mediatewritecommands", 80, 16, &G::media_written_bytes},
+            {"hostreadcmds", 96, 16, &G::host_read_commands},
+            {"hostwritecmds", 112, 16, &G::host_write_commands},
+            {"mediadataintegrityerr", 128, 16, &G::media_errors},
+            {"numerrinfologentries", 144, 16, &G::error_log_entries},
+            {"totalendgrpcap", 160, 16, &G::total_bytes},
+            {"unallocendgrpcap", 176, 16, &G::unallocated_bytes},
+        },
+    };
+    return layout;
+}
+
+const Layout& set_entry_layout() {
+    using S = NvmSet;
+    static const Layout layout{
+        128,
+        {
+            {"nvmsetid", 0, 2, &S::id},
+            {"endurancegroupid", 2, 2, &S::endurance_group},
+            {"random4kreadtypical", 8, 4, &S::random_read_ns},
+            {"optimalwritesize", 12, 4, &S::optimal_write_bytes},
+            {"totalnvmsetcap", 16, 16, &S::total_bytes},
+            {"unallocnvmsetcap", 32, 16, &S::unallocated_bytes},
+        },
+    };
+    return layout;
+}
+
+const Layout& uuid_entry_layout() {
+    using U = UuidEntry;
+    static const Layout layout{
+        32,
+        {
+            {"association", 0, 1, &U::association},
+            {"uuid", 16, 16, &U::uuid, id},
+        },
+    };
+    return layout;
+}
+
+const Layout& ocp_layout() {
+    using O = OcpSmart;
+    static const Layout layout{
+        512,
+        {
+            {"physicalmediaunitswritten", 0, 16, &O::media_written_bytes},
+            {"physicalmediaunitsread", 16, 16, &O::media_read_bytes},
+            {"badusernandblocksraw", 32, 6, &O::bad_user_blocks},
+            {"badsystemnandblocksraw", 40, 6, &O::bad_system_blocks},
+            {"xorrecoverycount", 48, 8, &O::xor_recoveries},
+            {"uncorrectablereaderrorcount uncorrectablereaderrors", 56, 8, &O::uncorrectable_reads},
+            {"softeccerrorcount", 64, 8, &O::soft_ecc_errors},
+            {"endtoenddetectederrors", 72, 4, &O::end_to_end_detected_errors},
+            {"endtoendcorrectederrors", 76, 4, &O::end_to_end_corrected_errors},
+            {"systemdatapercentused", 80, 1, &O::system_data_percent_used},
+            {"refreshcounts refreshcount", 81, 7, &O::refreshed_blocks},
+            {"maxuserdataerasecounts maxuserdataerasecount", 88, 4, &O::max_erase_count},
+            {"minuserdataerasecounts minuserdataerasecount", 92, 4, &O::min_erase_count},
+            {"numberofthermalthrottlingevents thermalthrottlingevents", 96, 1, &O::throttling_events},
+            {"currentthrottlingstatus", 97, 1, &O::throttling_level},
+            {"pciecorrectableerrorcount pciecorrectableerrors", 104, 8, &O::pcie_correctable_errors},
+            {"incompleteshutdowns", 112, 4, &O::incomplete_shutdowns},
+            {"percentfreeblocks", 120, 1, &O::free_blocks_percent},
+            {"capacitorhealth", 128, 2, &O::capacitor_health_percent},
+            {"unalignedio", 136, 8, &O::unaligned_writes},
+            {"enduranceestimate", 176, 16, &O::estimate_bytes},
+            {"logpageversion", 494, 2, &O::page_version},
+            {"logpageguid", 496, 16},
         },
     };
     return layout;

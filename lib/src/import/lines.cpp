@@ -9,14 +9,6 @@ namespace {
 
 constexpr std::size_t npos = std::string_view::npos;
 
-/// A label's character as its name has it, or 0 if it is left out.
-char in_name(char c) {
-    if (c >= 'A' && c <= 'Z') {
-        return static_cast<char>(c - 'A' + 'a');
-    }
-    return (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') ? c : '\0';
-}
-
 /// The length of the terminal's escape sequence at the start of `text`.
 std::size_t escape_length(std::string_view text) {
     std::size_t last = 0;
@@ -53,7 +45,8 @@ std::string cleaned(std::string_view line) {
     return text;
 }
 
-Lines::Lines(std::string_view text) : rest_(text), line_end_(text.find('\n') == npos ? '\r' : '\n') {}
+Lines::Lines(std::string_view text, std::size_t lines_before)
+    : rest_(text), line_end_(text.find('\n') == npos ? '\r' : '\n'), number_(lines_before) {}
 
 std::optional<Line> Lines::next() {
     if (rest_.empty()) {
@@ -73,6 +66,13 @@ std::vector<std::string_view> words_of(std::string_view text, std::string_view s
         at = text.find_first_not_of(separators, end);
     }
     return words;
+}
+
+char in_name(char c) {
+    if (c >= 'A' && c <= 'Z') {
+        return static_cast<char>(c - 'A' + 'a');
+    }
+    return (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') ? c : '\0';
 }
 
 std::string name_of(std::string_view label) {

@@ -22,19 +22,23 @@ std::string cleaned(std::string_view line);
 /// Hands out a text's lines, however they end.
 class Lines {
 public:
-    explicit Lines(std::string_view text);
+    /// `lines_before` are those of the file that come before `text`.
+    explicit Lines(std::string_view text, std::size_t lines_before = 0);
     std::optional<Line> next();
 
 private:
     std::string_view rest_;
     char line_end_;
-    std::size_t number_ = 0;
+    std::size_t number_;
 };
 
 std::vector<std::string_view> words_of(std::string_view text, std::string_view separators = " ");
 
 /// The letters and digits of `label`, in lower case: "Data Units Read" and "data_units_read" are one name.
 std::string name_of(std::string_view label);
+
+/// A label's character as name_of() has it, or 0 if it is left out.
+char in_name(char c);
 
 /// Whether name_of() `label` is `name`.
 bool has_name(std::string_view label, std::string_view name);

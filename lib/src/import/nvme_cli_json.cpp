@@ -62,13 +62,6 @@ void read_namespace(const ToolJson& object, Draft& draft) {
     }
 }
 
-void read_errors(const ToolJson& entries, Draft& draft) {
-    draft.error_log.emplace();
-    for (const ToolJson& entry : entries.children()) {
-        store_members(entry, draft.error_log->emplace_back(error_entry_layout()), draft);
-    }
-}
-
 void read_self_tests(const ToolJson& object, Draft& draft) {
     SelfTestDraft& log = draft.self_tests.emplace();
     log.running_code = object["currentdeviceselftestoperation"].count().value_or(0);
@@ -87,9 +80,18 @@ void add_listed_namespace(const ToolJson& entry, std::optional<uint128> nsid, st
                                 .used_bytes = entry["usedbytes"].count()});
 }
 
+/// The first controller of a subsystem of `nvme list -v`. With multipath, nvme-cli 3 has it only under a namespace.
+ToolJson listed_controller(const ToolJson& subsystem) {
+    std::vector<ToolJson> found = subsystem["controllers"].children();
+    for (const ToolJson& entry : subsystem["namespaces"].children()) {
+        std::ranges::move(entry["paths"].children(), std::back_inserter(found));
+    }
+    const auto named = std::ranges::find_if(found, [](const ToolJson& each) { return !each["modelnumber"].null(); });
+    return named == found.end() ? ToolJson() : *named;
+}
+
 /// A subsystem of `nvme list -v`, whose namespaces stand beside its controllers or, without multipath, under them.
-void read_subsystem(const ToolJson& subsystem, Draft& draft) {
-    const ToolJson controller = subsystem["controllers"].children().front();
+void read_subsystem(const ToolJson& subsystem, const ToolJson& controller, Draft& draft) {
     read_identity(controller, draft);
     draft.listed = true;
     draft.node = "/dev/" + controller["controller"].text();
@@ -107,16 +109,49 @@ bool is_error_log(const ToolJson& entries) {
     });
 }
 
+void read_entries(const ToolJson& list, const Layout& layout, std::vector<PartialPage>& entries, Draft& draft) {
+    for (const ToolJson& entry : list.children()) {
+        store_members(entry, entries.emplace_back(layout), draft);
+    }
+}
+
+/// The pages that only some drives have.
+bool read_optional_page(const ToolJson& object, Parts& parts) {
+    if (has_any(object, {"physicalmediaunitswritten", "badusernandblocksraw"})) {
+        Draft& draft = parts.begin();
+        store_members(object, draft.ocp, draft);
+    } else if (has_any(object, {"avlspare", "enduranceestimate", "mediadataintegrityerr"})) {
+        Draft& draft = parts.begin();
+        store_members(object, draft.groups.emplace_back(GroupDraft{draft.caption.group}).page, draft);
+    } else if (has_any(object, {"nid"}) && !object["nvmset"].null()) {
+        Draft& draft = parts.begin();
+        read_entries(object["nvmset"], set_entry_layout(), draft.nvm_sets.emplace().sets, draft);
+    } else if (!object["uuidlist"].children().empty()) {
+        Draft& draft = parts.begin();
+        read_entries(object["uuidlist"], uuid_entry_layout(), draft.uuids.emplace(), draft);
+        draft.warnings.push_back({"uuid_index_unsure",
+                                  "the JSON of nvme-cli 2.3 leaves out the first UUID, so each index is right only if "
+                                  "this is from a later one"});
+    } else if (const std::optional<uint128> code = object["r4karl"].count()) {
+        parts.begin().attribute_pages.push_back(latency_page(*code));
+    } else {
+        return false;
+    }
+    return true;
+}
+
 bool is_smart_log(const ToolJson& object) {
-    const bool of_a_group = has_any(object, {"avlspare", "enduranceestimate"});
-    return !of_a_group && (has_any(object, {"availspare", "sparethresh"}) ||
-                           (has_any(object, {"criticalwarning", "dataunitswritten"}) &&
-                            has_any(object, {"percentused", "mediaerrors", "temperature"})));
+    return (has_any(object, {"availspare", "sparethresh"}) ||
+            (has_any(object, {"criticalwarning", "dataunitswritten"}) &&
+             has_any(object, {"percentused", "mediaerrors", "temperature"})));
 }
 
 }  // namespace
 
 bool read_nvme_cli_json(const ToolJson& object, Parts& parts) {
+    if (read_optional_page(object, parts)) {
+        return true;
+    }
     if (is_smart_log(object)) {
         Draft& draft = parts.begin();
         // Scripts that pick the log out of smartctl's JSON leave its keys, and its degrees Celsius.
@@ -131,7 +166,8 @@ bool read_nvme_cli_json(const ToolJson& object, Parts& parts) {
         Draft& draft = parts.begin();
         store_members(object, draft.namespaces.emplace_back().nvm_page, draft);
     } else if (is_error_log(object["errors"])) {
-        read_errors(object["errors"], parts.begin());
+        Draft& draft = parts.begin();
+        read_entries(object["errors"], error_entry_layout(), draft.error_log.emplace(), draft);
     } else if (has_any(object, {"activefirmwareslotafi"})) {
         Draft& draft = parts.begin();
         store_members(object, draft.firmware_log, draft);
@@ -143,9 +179,8 @@ bool read_nvme_cli_json(const ToolJson& object, Parts& parts) {
         draft.listed = true;
         draft.node = object["devicepath"].text();
         add_listed_namespace(object, object["namespace"].count(), draft.node, draft);
-    } else if (const std::vector<ToolJson> controllers = object["controllers"].children();
-               !controllers.empty() && !controllers.front()["modelnumber"].null()) {
-        read_subsystem(object, parts.begin());
+    } else if (const ToolJson controller = listed_controller(object); !controller.null()) {
+        read_subsystem(object, controller, parts.begin());
     } else {
         return false;
     }

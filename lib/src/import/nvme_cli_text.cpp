@@ -3,6 +3,9 @@
 
 #include "import/figures.hpp"
 #include "import/readers.hpp"
+#include "import/signs.hpp"
+#include "nvmelens/hex_dump.hpp"
+#include "nvmelens/identity.hpp"
 #include "nvmelens/text.hpp"
 
 namespace nvmelens::imported {
@@ -12,7 +15,7 @@ using namespace pasted;
 using Kind = NvmeCliText::Kind;
 
 Kind kind_of_heading(std::string_view line) {
-    constexpr std::array<std::pair<std::string_view, Kind>, 7> headings{{
+    constexpr std::array<std::pair<std::string_view, Kind>, 12> headings{{
         {"nvmeidentifycontroller", Kind::controller},
         {"smartlogfornvmedevice", Kind::smart},
         {"nvmeidentifynamespace", Kind::namespace_data},
@@ -20,11 +23,17 @@ Kind kind_of_heading(std::string_view line) {
         {"errorlogentriesfordevice", Kind::errors},
         {"firmwarelogfordevice", Kind::firmware},
         {"deviceselftestlogfornvmedevice", Kind::self_tests},
+        {"endurancegrouplogfornvmedevice", Kind::groups},
+        {"nvmeidentifynvmsetlist", Kind::sets},
+        {"nvmeidentifyuuid", Kind::uuids},
+        {"smartcloudattributes", Kind::ocp},
+        {"getfeature0x1c", Kind::performance},
     }};
     if (line.starts_with("Node ") && line.find(" SN ") != std::string_view::npos) {
         return Kind::list;
     }
-    if (!line.starts_with("NVM") && !line.starts_with("ZNS") && line.find(" for ") == std::string_view::npos) {
+    if (!line.starts_with("NVM") && !line.starts_with("SMART Cloud") && !line.starts_with("get-feature") &&
+        line.find(" for ") == std::string_view::npos) {
         return Kind::none;
     }
     const std::string name = name_of(line);
@@ -33,10 +42,7 @@ Kind kind_of_heading(std::string_view line) {
             return kind;
         }
     }
-    // The endurance group's log, for one, has lines of the same names as SMART's.
-    const bool other = name.find("fornvmedevice") != std::string::npos || name.starts_with("nvmeidentify") ||
-                       name.starts_with("nvmenvmidentify") || name.starts_with("zns");
-    return other ? Kind::other : Kind::none;
+    return Kind::none;
 }
 
 /// For output that lost its heading to grep or to a careless copy.
@@ -45,6 +51,9 @@ Kind kind_of_line(const std::optional<Labelled>& entry) {
         return Kind::none;
     }
     const std::string_view label = entry->label;
+    if (label == "avl_spare" || label == "media_data_integrity_err") {
+        return Kind::groups;
+    }
     if (label.find('_') != std::string_view::npos && smart_layout().find(entry->name) != nullptr) {
         return count_in(entry->value) && !label.starts_with('"') ? Kind::smart : Kind::none;
     }
@@ -66,6 +75,7 @@ std::string Draft::* identity_in(const Labelled& entry) {
 bool repeats(const Draft& draft, const Labelled& entry) {
     std::string Draft::* const text = identity_in(entry);
     return draft.smart.has(entry.name) || draft.controller.has(entry.name) ||
+           (!draft.groups.empty() && draft.groups.back().page.has(entry.name)) ||
            (text != nullptr && !(draft.*text).empty());
 }
 
@@ -88,23 +98,51 @@ std::optional<LbaFormat> format_in(std::string_view text) {
 
 }  // namespace
 
-bool NvmeCliText::starts(const Line& line) const {
-    return kind_of_heading(line.text) != Kind::none || (!is_open() && kind_of_line(labelled(line.text)) != Kind::none);
+bool NvmeCliText::starts(const Line& line, bool by_hint) const {
+    return kind_of_heading(line.text) != Kind::none ||
+           (by_hint && !is_open() && kind_of_line(labelled(line.text)) != Kind::none);
+}
+
+Bytes latency_page(uint128 code) {
+    Bytes page(attribute_page_bytes);
+    page[4] = static_cast<std::uint8_t>(code);
+    return page;
+}
+
+void NvmeCliText::close() {
+    if (kind_ == Kind::performance && !dump_.empty()) {
+        try {
+            Bytes page = parse_saved_page(std::exchange(dump_, {}), attribute_page_bytes);
+            page.resize(attribute_page_bytes);
+            parts_.last().attribute_pages.push_back(std::move(page));
+        } catch (const Error&) {
+            parts_.last().warn_unreadable("the dump of Feature 1Ch", false);
+        }
+    }
+    kind_ = Kind::none;
 }
 
 void NvmeCliText::begin(Kind kind, std::string_view heading) {
+    close();
     kind_ = kind;
     if (kind == Kind::list) {
-        list_heading_ = heading;
-        list_rule_.clear();
         return;
     }
     Draft& draft = parts_.begin();
     draft.node = node_named(word_after(heading, "device:"));
     if (kind == Kind::namespace_data || kind == Kind::nvm_namespace) {
         draft.namespaces.push_back({.nsid = count_in(word_after(heading, "Namespace"))});
+    } else if (kind == Kind::smart) {
+        draft.smart_nsid = count_in(word_after(heading, "namespace-id:"), 16);
     } else if (kind == Kind::self_tests) {
         draft.self_tests.emplace();
+    } else if (kind == Kind::groups) {
+        const std::optional<uint128> id = count_in(word_after(heading, "Group ID:"), 16);
+        draft.groups.push_back({id ? id : draft.caption.group});
+    } else if (kind == Kind::sets) {
+        draft.nvm_sets = {.from_text = true};
+    } else if (kind == Kind::uuids) {
+        draft.uuids.emplace();
     }
 }
 
@@ -113,38 +151,110 @@ void NvmeCliText::read(const Line& line) {
         begin(headed, line.unterminated ? "" : std::string_view(line.text));
         return;
     }
-    if (kind_ == Kind::list) {
-        read_list_row(line);
+    if ((kind_ == Kind::list && read_list_row(line)) || (kind_ == Kind::ocp && read_ocp(line))) {
+        return;
+    }
+    if (kind_ == Kind::performance && (is_dump_row(line.text) || line.text == "*" || line.text == "1000:")) {
+        dump_ += line.text.starts_with("0 ") ? "" : line.text + "\n";
         return;
     }
     const std::optional<Labelled> entry = labelled(line.text);
-    if (!entry) {
-        return;
+    if (entry) {
+        follow_hint(*entry);
     }
-    const Kind hinted = kind_ == Kind::other ? Kind::none : kind_of_line(entry);
-    const bool again = is_open() && repeats(parts_.last(), *entry);
-    if ((hinted != Kind::none && hinted != kind_) || again) {
-        begin(again ? kind_ : hinted, "");
+    if (!entry || !read_entry(*entry, line)) {
+        parts_.unread.add_if_health(line);
     }
-    if (!is_open()) {
-        return;
+}
+
+/// Starts another output at a line that is not of the open one, or that it has had.
+void NvmeCliText::follow_hint(const Labelled& entry) {
+    const bool again = is_open() && kind_ != Kind::list && repeats(parts_.last(), entry);
+    // The two logs have lines of the same names.
+    const bool shared = kind_ == Kind::groups && endurance_layout().find(entry.name) != nullptr;
+    const Kind hinted = shared && !again ? Kind::none : kind_of_line(entry);
+    if (hinted == Kind::groups && kind_ == Kind::smart &&
+        parts_.last().smart.unknown().contains(&Health::percent_used)) {
+        Draft& draft = parts_.last();
+        draft.groups.emplace_back().page.set("criticalwarning", draft.smart.get("criticalwarning"));
+        draft.smart = PartialPage(smart_layout());
+        kind_ = Kind::groups;
+    } else if ((hinted != Kind::none && hinted != kind_) || again) {
+        begin(hinted != Kind::none ? hinted : kind_, "");
+    }
+}
+
+/// Returns whether the line is one of the open page's.
+bool NvmeCliText::read_entry(const Labelled& entry, const Line& line) {
+    if (kind_ == Kind::none || kind_ == Kind::list) {
+        return false;
     }
     Draft& draft = parts_.last();
-    if (kind_ == Kind::controller) {
-        read_controller(*entry, line);
-    } else if (kind_ == Kind::smart) {
-        draft.store(draft.smart, entry->name, entry->value, line);
-    } else if (kind_ == Kind::namespace_data) {
-        read_namespace(*entry, line);
-    } else if (kind_ == Kind::nvm_namespace) {
-        draft.store(draft.namespaces.back().nvm_page, entry->name, entry->value, line);
-    } else if (kind_ == Kind::errors) {
-        read_error(*entry, line);
-    } else if (kind_ == Kind::firmware) {
-        draft.store(draft.firmware_log, entry->name, entry->value, line);
-    } else if (kind_ == Kind::self_tests) {
-        read_self_test(*entry, line);
+    const auto store = [&](PartialPage& page) {
+        draft.store(page, entry.name, entry.value, line);
+        // With -H, each bit of a field follows it, as "Read-only[3] : 0".
+        return page.layout().find(entry.name) != nullptr || (entry.label.ends_with(']') && page.has("criticalwarning"));
+    };
+    const auto store_in_list = [&](std::vector<PartialPage>& list, const Layout& layout) {
+        if (entry.name == layout.fields.front().name()) {
+            require_few_enough(list.size());
+            list.emplace_back(layout);
+        }
+        return !list.empty() && store(list.back());
+    };
+    switch (kind_) {
+        case Kind::controller:
+            read_controller(entry, line);
+            return entry.label == "fr";
+        case Kind::smart:
+            return store(draft.smart);
+        case Kind::namespace_data:
+            read_namespace(entry, line);
+            return false;
+        case Kind::nvm_namespace:
+            return store(draft.namespaces.back().nvm_page);
+        case Kind::errors:
+            return (draft.error_log || entry.name == "errorcount") &&
+                   store_in_list(draft.error_log ? *draft.error_log : draft.error_log.emplace(), error_entry_layout());
+        case Kind::firmware:
+            return store(draft.firmware_log);
+        case Kind::self_tests:
+            return read_self_test(entry, line);
+        case Kind::groups:
+            return store(draft.groups.back().page);
+        case Kind::sets:
+            return draft.nvm_sets && store_in_list(draft.nvm_sets->sets, set_entry_layout());
+        case Kind::uuids:
+            return draft.uuids && store_in_list(*draft.uuids, uuid_entry_layout());
+        case Kind::performance:
+            if (const std::optional<uint128> code = count_in(entry.value.substr(entry.value.rfind('(') + 1));
+                code && entry.name.ends_with("r4karl")) {
+                draft.attribute_pages.push_back(latency_page(*code));
+            }
+            return false;
+        default:
+            return false;
     }
+}
+
+/// Its lines have no colon, and before nvme-cli 3 a count of 128 bits is two numbers: "written - 0 1536000".
+bool NvmeCliText::read_ocp(const Line& line) {
+    const std::vector<std::string_view> words = words_of(line.text);
+    const auto figures =
+        std::ranges::find_if(words, [](std::string_view word) { return word[0] >= '0' && word[0] <= '9'; });
+    if (figures == words.end()) {
+        return false;
+    }
+    const std::string name = name_of({line.text.data(), figures->data()});
+    Draft& draft = parts_.last();
+    if (words.end() - figures == 2 && name.starts_with("physicalmediaunits") && !line.unterminated) {
+        const std::optional<uint128> high = count_in(figures[0]);
+        const std::optional<uint128> low = count_in(figures[1]);
+        draft.ocp.set(name, high && low ? std::optional(*high << 64U | *low) : std::nullopt);
+    } else {
+        draft.store(draft.ocp, name, *figures, line);
+    }
+    return ocp_layout().find(name) != nullptr;
 }
 
 void NvmeCliText::read_controller(const Labelled& entry, const Line& line) {
@@ -185,21 +295,7 @@ void NvmeCliText::read_namespace(const Labelled& entry, const Line& line) {
     }
 }
 
-void NvmeCliText::read_error(const Labelled& entry, const Line& line) {
-    Draft& draft = parts_.last();
-    if (entry.name == "errorcount") {
-        if (!draft.error_log) {
-            draft.error_log.emplace();
-        }
-        require_few_enough(draft.error_log->size());
-        draft.error_log->emplace_back(error_entry_layout());
-    }
-    if (draft.error_log) {
-        draft.store(draft.error_log->back(), entry.name, entry.value, line);
-    }
-}
-
-void NvmeCliText::read_self_test(const Labelled& entry, const Line& line) {
+bool NvmeCliText::read_self_test(const Labelled& entry, const Line& line) {
     Draft& draft = parts_.last();
     SelfTestDraft& log = draft.self_tests ? *draft.self_tests : draft.self_tests.emplace();
     if (entry.name == "currentoperation") {
@@ -213,40 +309,41 @@ void NvmeCliText::read_self_test(const Labelled& entry, const Line& line) {
     } else if (!log.results.empty()) {
         draft.store(log.results.back(), entry.name, entry.value, line);
     }
+    return entry.label.ends_with(']') || (!log.results.empty() && self_test_layout().find(entry.name) != nullptr);
 }
 
-void NvmeCliText::read_list_row(const Line& line) {
-    if (line.text.starts_with("---")) {
-        list_rule_ = line.text;
-        return;
+/// A long model or a copy through a web page moves the columns, so a row is read by its words, from the slash in
+/// "/dev/nvme0n1 [/dev/ng0n1] SERIAL Model words NSID 1.07 TB / 1.07 TB 4 KiB + 0 B REVISION".
+bool NvmeCliText::read_list_row(const Line& line) {
+    const std::vector<std::string_view> words = words_of(line.text);
+    if (words.empty() || controller_name(node_named(words[0])).empty()) {
+        return false;
     }
-    if (!line.text.starts_with("/dev/") || line.unterminated) {
-        kind_ = labelled(line.text) ? Kind::none : kind_;
-        return;
+    const std::ptrdiff_t first = words.size() > 1 && !controller_name(node_named(words[1])).empty() ? 2 : 1;
+    const auto slash = std::ranges::find(words, "/");
+    const auto plus = std::find(slash, words.end(), "+");
+    if (slash - words.begin() < first + 5 || words.end() - plus < 3 || line.unterminated) {
+        parts_.unread.add(line.number, "a row of `nvme list` that is cut short or damaged; add -o json", false);
+        return true;
     }
-    Draft row{.listed = true};
-    NamespaceDraft& space = row.namespaces.emplace_back();
-    for (const std::string_view dashes : words_of(list_rule_)) {
-        const auto start = static_cast<std::size_t>(dashes.data() - list_rule_.data());
-        if (start >= std::min(line.text.size(), list_heading_.size()) || (start > 0 && line.text[start - 1] != ' ')) {
-            return;  // a value overran its column, or the spaces were lost
-        }
-        const std::string column = name_of(list_heading_.substr(start, dashes.size()));
-        const std::string_view cell = unpadded(std::string_view(line.text).substr(start, dashes.size()));
-        if (std::string Draft::* const text = identity_named(column)) {
-            row.*text = cell;
-        } else if (column == "node") {
-            row.node = space.device = cell;
-        } else if (column == "namespace") {
-            space.nsid = count_in(cell);
-        } else if (const std::optional<uint128> size = count_in(cell); size && column == "format") {
-            space.block_bytes = cell.find("KiB") < cell.find('+') ? *size * 1024 : *size;
-        }
+    // Either name may have single spaces in it, and a serial has at most 20 characters.
+    const std::string_view names = unpadded({(words.begin() + first)->data(), slash[-3].data()});
+    const std::size_t gap = names.find("  ") <= 20 ? names.find("  ") : names.find(' ');
+    Draft& row = parts_.begin();
+    row.caption.node.clear();
+    row.listed = true;
+    row.node = node_named(words[0]);
+    row.serial = names.substr(0, gap);
+    row.model = unpadded(names.substr(gap));
+    row.firmware = words.end() - plus > 3
+                       ? std::string_view(line.text).substr(static_cast<std::size_t>(plus[3].data() - line.text.data()))
+                       : "";
+    NamespaceDraft& space =
+        row.namespaces.emplace_back(NamespaceDraft{.nsid = count_in(slash[-3]), .device = row.node});
+    if (const std::optional<uint128> size = count_in(plus[-2])) {
+        space.block_bytes = plus[-1] == "KiB" ? *size * 1024 : *size;
     }
-    if (!row.model.empty()) {
-        row.caption.host = parts_.caption.host;
-        parts_.begin() = std::move(row);
-    }
+    return true;
 }
 
 }  // namespace nvmelens::imported

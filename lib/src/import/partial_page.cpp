@@ -13,6 +13,8 @@ std::optional<uint128> PageField::read(std::string_view text) const {
             return text == "-" ? 0 : pasted::kelvin_in(text);
         case Notation::id:
             return pasted::bytes_in(text, length);
+        case Notation::revision:
+            return pasted::revision_in(text);
         default:
             return pasted::count_in(text, notation == Notation::hex ? 16 : 10);
     }
@@ -44,6 +46,20 @@ bool PartialPage::set(std::string_view name, std::optional<uint128> value) {
     std::erase_if(values_, [&](const Entry& entry) { return entry.field == field; });
     values_.push_back({field, *value});
     return true;
+}
+
+bool PartialPage::agrees_with(const PartialPage& other) const {
+    return std::ranges::all_of(other.values_, [&](const Entry& entry) {
+        return get(entry.field->name()).value_or(entry.value) == entry.value;
+    });
+}
+
+void PartialPage::fill_from(const PartialPage& other) {
+    for (const Entry& entry : other.values_) {
+        if (!has(entry.field->name())) {
+            values_.push_back(entry);
+        }
+    }
 }
 
 Bytes PartialPage::bytes() const {

@@ -21,7 +21,8 @@ enum class Notation : std::uint8_t {
     count,
     hex,  ///< even without "0x"
     temperature,
-    id,  ///< bytes in hex
+    id,        ///< bytes in hex
+    revision,  ///< a firmware revision, as text or as the number that its bytes form
 };
 
 struct PageField {
@@ -31,6 +32,7 @@ struct PageField {
     std::optional<MemberId> member{};  ///< of the decoded page, that is unknown without it
     Notation notation = Notation::count;
 
+    [[nodiscard]] std::string_view name() const { return names.substr(0, names.find(' ')); }
     /// The field's value in `text`.
     [[nodiscard]] std::optional<uint128> read(std::string_view text) const;
 };
@@ -62,6 +64,11 @@ public:
     /// Returns false, and changes nothing, if there is no such field or value, or the value does not fit.
     bool set(std::string_view name, std::optional<uint128> value);
 
+    /// Whether no field has another value in `other`.
+    [[nodiscard]] bool agrees_with(const PartialPage& other) const;
+    /// Takes the fields of `other` that it lacks.
+    void fill_from(const PartialPage& other);
+
     /// The page, with zeros for what is unknown.
     [[nodiscard]] Bytes bytes() const;
 
@@ -85,5 +92,9 @@ const Layout& nvm_namespace_layout();
 const Layout& error_entry_layout();
 const Layout& self_test_layout();
 const Layout& firmware_layout();
+const Layout& endurance_layout();
+const Layout& set_entry_layout();
+const Layout& uuid_entry_layout();
+const Layout& ocp_layout();
 
 }  // namespace nvmelens::imported

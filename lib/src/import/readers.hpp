@@ -16,6 +16,7 @@ public:
     /// Whether the line is one with which only smartctl starts a report.
     static bool is_heading(std::string_view line);
 
+    /// Passes the lines that it has no use for on to Parts::unread, as the next class does.
     void read(const pasted::Line& line);
     /// Ends the report, and takes it back unless it is an NVMe drive's.
     void close();
@@ -25,6 +26,8 @@ private:
 
     Draft& draft();
     void restart();
+    bool take(const pasted::Line& line);
+    void pass_over(const pasted::Line& line);
     bool read_heading(const pasted::Line& line);
     bool read_row(const pasted::Line& line);
     bool read_self_test_row(Draft& drive, const pasted::Line& line, const std::vector<std::string_view>& row);
@@ -32,27 +35,31 @@ private:
     void read_identity(const pasted::Labelled& entry, const pasted::Line& line);
     void read_capability(const pasted::Labelled& entry, const pasted::Line& line);
     void read_namespace(const pasted::Labelled& entry, const pasted::Line& line);
-    void read_health(const pasted::Labelled& entry, const pasted::Line& line);
+    bool read_health(const pasted::Labelled& entry, const pasted::Line& line);
 
     Parts& parts_;
     bool open_ = false;
-    bool headed_ = false;  ///< smartctl's banner or a section's heading was seen
-    bool nvme_ = false;    ///< a line was seen that only an NVMe drive's report has
-    std::string foreign_;  ///< why the report is not one to read
+    bool headed_ = false;                  ///< smartctl's banner or a section's heading was seen
+    bool nvme_ = false;                    ///< a line was seen that only an NVMe drive's report has
+    std::optional<SkippedInput> foreign_;  ///< why the report is not one to read
+    std::vector<pasted::Line> held_;       ///< taken before `nvme_`, and so unread if that never comes
     Table table_ = Table::none;
-    std::size_t self_test_columns_ = 0;  ///< from the hours on
+    std::size_t self_test_columns_ = 0;      ///< from the hours on
+    std::optional<uint128> last_self_test_;  ///< its row's number
 };
 
 class NvmeCliText {
 public:
     explicit NvmeCliText(Parts& parts) : parts_(parts) {}
 
-    /// Whether the line starts one of nvme-cli's outputs: its heading or, if none is open, a line that only it prints.
-    [[nodiscard]] bool starts(const pasted::Line& line) const;
+    /// Whether the line starts one of nvme-cli's outputs: its heading or, `by_hint` and if none is open, a line that
+    /// only it prints.
+    [[nodiscard]] bool starts(const pasted::Line& line, bool by_hint) const;
     [[nodiscard]] bool is_open() const { return kind_ != Kind::none; }
 
     void read(const pasted::Line& line);
-    void close() { kind_ = Kind::none; }
+
+    void close();
 
     enum class Kind : std::uint8_t {
         none,
@@ -63,22 +70,28 @@ public:
         errors,
         firmware,
         self_tests,
+        groups,
+        sets,
+        uuids,
+        ocp,
+        performance,
         list,
-        other,
     };
 
 private:
     void begin(Kind kind, std::string_view heading);
     void read_controller(const pasted::Labelled& entry, const pasted::Line& line);
     void read_namespace(const pasted::Labelled& entry, const pasted::Line& line);
-    void read_error(const pasted::Labelled& entry, const pasted::Line& line);
-    void read_self_test(const pasted::Labelled& entry, const pasted::Line& line);
-    void read_list_row(const pasted::Line& line);
+
+    bool read_self_test(const pasted::Labelled& entry, const pasted::Line& line);
+    bool read_list_row(const pasted::Line& line);
+    bool read_ocp(const pasted::Line& line);
+    bool read_entry(const pasted::Labelled& entry, const pasted::Line& line);
+    void follow_hint(const pasted::Labelled& entry);
 
     Parts& parts_;
     Kind kind_ = Kind::none;
-    std::string list_heading_;
-    std::string list_rule_;  ///< the dashes under it, which mark the columns
+    std::string dump_;  ///< the rows of Feature 1Ch's page so far
 };
 
 /// Each adds what `object` holds if it is that tool's, and says whether it was.
@@ -93,6 +106,12 @@ std::optional<uint128> self_test_kind_code(std::string_view words);
 std::optional<uint128> self_test_outcome_code(std::string_view words);
 
 /// Why smartctl's report of another kind of device is left out. `vendor` is "NVMe" behind a SCSI translation.
-std::string not_nvme(std::string_view protocol, std::string_view vendor);
+SkippedInput not_nvme(std::string_view protocol, std::string_view vendor);
+
+/// The same for a report in which smartctl says that it could not read the drive.
+SkippedInput not_read(std::string_view message);
+
+/// The page of Feature 1Ch that has this code of the standard attribute.
+Bytes latency_page(uint128 code);
 
 }  // namespace nvmelens::imported

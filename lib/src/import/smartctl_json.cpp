@@ -4,6 +4,7 @@
 
 #include "import/figures.hpp"
 #include "import/readers.hpp"
+#include "import/signs.hpp"
 #include "nvmelens/page.hpp"
 #include "nvmelens/text.hpp"
 
@@ -74,6 +75,7 @@ void read_namespace(const ToolJson& entry, NamespaceDraft& space) {
 void read_health(const ToolJson& report, Draft& draft) {
     const ToolJson log = report["nvmesmarthealthinformationlog"];
     store_members(log, draft.smart, draft, zero_celsius);
+    draft.smart_nsid = log["nsid"].count();
     // A sensor that the drive lacks is a null, which keeps the later ones in their places.
     unsigned index = 0;
     for (const ToolJson& sensor : log["temperaturesensors"].children()) {
@@ -106,7 +108,7 @@ void read_self_tests(const ToolJson& log, Draft& draft) {
     tests.listed = true;
     for (const ToolJson& row : log["table"].children()) {
         if (row.null()) {
-            continue;
+            break;  // an unused slot, behind which some drives keep junk
         }
         PartialPage& result = tests.results.emplace_back(self_test_layout());
         result.set("selftestcode", self_test_kind_code(row["selftestcode"]["string"].text()));
@@ -118,15 +120,17 @@ void read_self_tests(const ToolJson& log, Draft& draft) {
 }
 
 /// Why a report that holds nothing of an NVMe drive does not.
-std::string why_empty(const ToolJson& report) {
+SkippedInput why_empty(const ToolJson& report) {
     const std::string protocol = report["device"]["protocol"].text();
     if (protocol == "ATA" || protocol == "SCSI") {
         return not_nvme(protocol, report["scsivendor"].null() ? report["vendor"].text() : report["scsivendor"].text());
     }
     const std::vector<ToolJson> messages = report["smartctl"]["messages"].children();
     return messages.empty()
-               ? "it is smartctl's output, but holds no report of an NVMe drive; use `smartctl -a -j`"
-               : fmt::format("smartctl could not read the drive ({})", messages[0]["string"].text().substr(0, 100));
+               ? SkippedInput{.reason =
+                                  "it is smartctl's output, but holds no report of an NVMe drive; use `smartctl -a -j`",
+                              .may_hold_health = report.cut()}
+               : not_read(messages[0]["string"].text());
 }
 
 }  // namespace
@@ -137,13 +141,14 @@ void store_members(const ToolJson& object, PartialPage& page, Draft& draft, int 
         if (field == nullptr || member.null()) {
             continue;
         }
+        const bool is_text = field->notation == Notation::id || field->notation == Notation::revision;
         const std::optional<uint128> value = field->notation == Notation::temperature
                                                  ? kelvin_of(member, temperature_offset)
-                                             : field->notation == Notation::id ? field->read(member.text())
-                                                                               : member.count();
+                                             : is_text ? field->read(member.text())
+                                                       : member.count();
         // Some versions write a field of all ones, which says nothing, as -1.
-        if (!page.set(member.name(), value) && field->notation != Notation::id && member.text() != "-1") {
-            draft.warn_unreadable(fmt::format("the key for {}", member.name()));
+        if (member.text() != "-1" || names_health(field->name())) {
+            draft.store(page, *field, value, "the key for " + member.name());
         }
     }
 }
@@ -184,8 +189,7 @@ bool read_smartctl_json(const ToolJson& object, Parts& parts) {
         }
     }
     if (is_empty(draft)) {
-        require_few_enough(parts.passed_over.size());
-        parts.passed_over.push_back(why_empty(object));
+        parts.refuse(why_empty(object));
     }
     return true;
 }

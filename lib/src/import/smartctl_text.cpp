@@ -14,8 +14,10 @@ using namespace pasted;
 using Words = std::vector<std::string_view>;
 
 bool is_banner(std::string_view line) {
-    return line.starts_with("smartctl ") && line.find(" r") != std::string_view::npos &&
-           line.find_first_of("0123456789") <= std::string_view("smartctl pre-").size();
+    // "smartctl 7.5 2025-04-30 r5714 [x86_64-linux]"; from version 8 on there is no revision.
+    return line.starts_with("smartctl ") &&
+           line.find_first_of("0123456789") <= std::string_view("smartctl pre-").size() &&
+           line.find("smartctl -") == std::string_view::npos;
 }
 
 /// "1.4" or "1.2.1" as Identify has it, and 0 for "<1.2".
@@ -126,12 +128,19 @@ std::optional<uint128> self_test_outcome_code(std::string_view words) {
     return code_of(words, outcomes);
 }
 
-std::string not_nvme(std::string_view protocol, std::string_view vendor) {
+SkippedInput not_nvme(std::string_view protocol, std::string_view vendor) {
     if (vendor == "NVMe") {
-        return "smartctl saw this NVMe drive as SCSI, so its report has no NVMe SMART log; run it again with the -d "
-               "option for the adapter";
+        return {.reason =
+                    "smartctl saw this NVMe drive as SCSI, so its report has no NVMe SMART log; run it again with "
+                    "the -d option for the adapter",
+                .may_hold_health = true};
     }
-    return fmt::format("it is smartctl's report of a drive that speaks {}, not NVMe", protocol);
+    return {.reason = fmt::format("it is smartctl's report of a drive that speaks {}, not NVMe", protocol)};
+}
+
+SkippedInput not_read(std::string_view message) {
+    return {.reason = fmt::format("smartctl could not read the drive ({})", message.substr(0, 100)),
+            .may_hold_health = message.find("/dev/sd") == std::string_view::npos};
 }
 
 bool SmartctlText::is_heading(std::string_view line) {
@@ -148,16 +157,32 @@ Draft& SmartctlText::draft() {
 }
 
 void SmartctlText::close() {
-    if (open_ && (!foreign_.empty() || !(nvme_ || (headed_ && !parts_.last().model.empty())))) {
-        if (!foreign_.empty() && (headed_ || nvme_)) {
-            require_few_enough(parts_.passed_over.size());
-            parts_.passed_over.push_back(foreign_);
+    if (open_ && (foreign_ || !(nvme_ || (headed_ && !parts_.last().model.empty())))) {
+        if (foreign_ && (headed_ || foreign_->may_hold_health)) {
+            parts_.refuse(*foreign_);
         }
         parts_.drafts.pop_back();
+        for (const Line& line : held_) {
+            pass_over(line);
+        }
     }
     open_ = headed_ = nvme_ = false;
-    foreign_.clear();
+    foreign_.reset();
+    held_.clear();
     table_ = Table::none;
+}
+
+void SmartctlText::pass_over(const Line& line) {
+    // Other protocols have this verdict too, and a failure is named already.
+    if (foreign_ && ((line.text.starts_with("SMART overall-health") && line.text.size() < 60) ||
+                     line.text.starts_with("Read NVMe Identify"))) {
+        return;
+    }
+    if (open_ && (headed_ || nvme_)) {
+        parts_.unread.add_if_health(line);
+    } else {
+        parts_.unread.add(line);
+    }
 }
 
 /// For a line that the report has had already: the next one has lost its banner.
@@ -168,29 +193,55 @@ void SmartctlText::restart() {
 }
 
 void SmartctlText::read(const Line& line) {
-    if (line.text.empty() || read_heading(line) || (table_ != Table::none && read_row(line))) {
+    if (line.text.empty()) {
         return;
     }
-    if (const unsigned bit = warning_bit(line.text); bit != 0 && open_) {
-        draft().named_warnings |= bit;
-        nvme_ = true;
-    } else if (const std::optional<Labelled> entry = labelled(line.text); entry && !read_foreign(*entry)) {
-        read_identity(*entry, line);
-        read_capability(*entry, line);
-        read_namespace(*entry, line);
-        read_health(*entry, line);
+    if (!take(line)) {
+        pass_over(line);
+    } else if (!nvme_) {
+        require_few_enough(held_.size());
+        held_.push_back(line);
     }
+}
+
+bool SmartctlText::take(const Line& line) {
+    if (read_heading(line) || (table_ != Table::none && read_row(line))) {
+        return true;
+    }
+    if (const unsigned bit = warning_bit(line.text); bit != 0 && open_ && !foreign_) {
+        draft().named_warnings |= bit;
+        return nvme_ = true;
+    }
+    const std::optional<Labelled> entry = labelled(line.text);
+    if (!entry || read_foreign(*entry)) {
+        return false;
+    }
+    read_identity(*entry, line);
+    read_capability(*entry, line);
+    read_namespace(*entry, line);
+    return read_health(*entry, line) || entry->name == "firmwareversion" || entry->name.starts_with("readnvmesmart");
 }
 
 bool SmartctlText::read_heading(const Line& line) {
     const std::string_view text = line.text;
-    if (is_banner(text) || (text.starts_with("=== START OF INFORMATION") && open_ && !is_empty(draft()))) {
+    if (is_banner(text) ||
+        (text.starts_with("=== START OF INFORMATION") && open_ && (foreign_ || !is_empty(draft())))) {
         close();
+    }
+    // A heading that only one protocol has ends a report of the other.
+    const bool of_nvme =
+        text.starts_with("=== START OF SMART DATA") || text.find("(NVMe Log 0x") != std::string_view::npos;
+    const bool of_others = text.starts_with("=== START OF READ SMART DATA");
+    const bool second_log = open_ && ((text.starts_with("Self-test Log (") && draft().self_tests) ||
+                                      (text.starts_with("Error Information (") && draft().error_log));
+    if ((of_nvme && foreign_) || (of_others && nvme_) || second_log) {
+        restart();
     }
     if (is_banner(text) || text.starts_with("=== START OF ")) {
         draft();
         headed_ = true;
-        nvme_ |= text.starts_with("=== START OF SMART DATA");  // other protocols have "READ SMART DATA"
+        nvme_ |= of_nvme;
+        foreign_ = of_others && !foreign_ ? not_nvme("ATA or SCSI", "") : foreign_;
     } else if (text.starts_with("Supported Power States")) {
         table_ = Table::power_states;
     } else if (text.starts_with("Supported LBA Sizes")) {
@@ -202,8 +253,13 @@ bool SmartctlText::read_heading(const Line& line) {
     } else if (text.starts_with("Self-test Log (NVMe")) {
         draft().self_tests.emplace();
         table_ = Table::self_tests;
+        last_self_test_.reset();
         nvme_ = true;
     } else if (text.starts_with("SMART/Health Information")) {
+        if (open_ && !draft().smart.empty()) {
+            restart();
+        }
+        draft().smart_nsid = count_in(word_after(text, "NSID"));
         table_ = Table::none;
     } else {
         return false;
@@ -243,8 +299,12 @@ bool SmartctlText::read_self_test_row(Draft& drive, const Line& line, const Word
         self_test_columns_ = static_cast<std::size_t>(row.end() - std::ranges::find(row, "Power_on_Hours"));
     } else if (line.text == "No Self-tests Logged") {
         drive.self_tests->listed = true;
-    } else if (count_in(row[0])) {
-        if (const std::optional<PartialPage> result = self_test_in(row, self_test_columns_)) {
+    } else if (const std::optional<uint128> number = count_in(row[0])) {
+        const std::optional<PartialPage> result = self_test_in(row, self_test_columns_);
+        // Some drives keep junk behind an unused slot, which smartctl lists under that slot's number.
+        if (result && *number > drive.self_tests->results.size() && result->get("poweronhours") == 0) {
+            drive.self_tests->listed = true;
+        } else if (result && std::exchange(last_self_test_, number) < number) {
             require_few_enough(drive.self_tests->results.size());
             drive.self_tests->results.push_back(*result);
             drive.self_tests->listed = true;
@@ -262,7 +322,7 @@ bool SmartctlText::read_self_test_row(Draft& drive, const Line& line, const Word
 /// Notes the lines that show another protocol or a failure. Returns whether the line is to be passed over.
 bool SmartctlText::read_foreign(const Labelled& entry) {
     const std::string& name = entry.name;
-    if (name == "modelnumber" && !foreign_.empty()) {
+    if (name == "modelnumber" && foreign_) {
         restart();
     }
     if (name == "devicemodel" || name == "modelfamily" || (name == "vendor" && headed_)) {
@@ -276,12 +336,13 @@ bool SmartctlText::read_foreign(const Labelled& entry) {
             restart();
         }
         draft();
-        foreign_ = fmt::format("smartctl could not read the drive ({})", entry.value.substr(0, 100));
-    } else if (name.starts_with("readnvmesmarthealthinformation") && open_ && draft().warnings.empty()) {
+        foreign_ = not_read(entry.value);
+    } else if (name.starts_with("readnvmesmarthealthinformation") && !foreign_) {
+        nvme_ = true;
         draft().warnings.push_back(
             {"health_not_read", fmt::format("smartctl could not read the SMART log ({})", entry.value.substr(0, 100))});
     }
-    return !foreign_.empty();
+    return foreign_.has_value();
 }
 
 void SmartctlText::read_identity(const Labelled& entry, const Line& line) {
@@ -359,15 +420,18 @@ void SmartctlText::read_namespace(const Labelled& entry, const Line& line) {
     }
 }
 
-void SmartctlText::read_health(const Labelled& entry, const Line& line) {
+bool SmartctlText::read_health(const Labelled& entry, const Line& line) {
     if (entry.name == "smartoverallhealthselfassessmenttestresult") {
         if (open_ && (draft().passed || !draft().smart.empty())) {
             restart();
         }
-        if (entry.value.starts_with("PASSED") || entry.value.starts_with("FAILED")) {
+        const bool is_verdict = entry.value.starts_with("PASSED") || entry.value.starts_with("FAILED");
+        if (is_verdict) {
             draft().passed = entry.value.starts_with("PASSED");
         }
-    } else if (smart_layout().find(entry.name) != nullptr) {
+        return is_verdict;
+    }
+    if (smart_layout().find(entry.name) != nullptr) {
         if (open_ && draft().smart.has(entry.name)) {
             restart();
         }
@@ -377,7 +441,9 @@ void SmartctlText::read_health(const Labelled& entry, const Line& line) {
                                       "mediaanddataintegrityerrors"}) {
             nvme_ |= entry.name == own && draft().smart.has(own);
         }
+        return true;
     }
+    return false;
 }
 
 }  // namespace nvmelens::imported

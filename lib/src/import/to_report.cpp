@@ -1,6 +1,9 @@
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 #include "import/draft.hpp"
 #include "nvmelens/error_log.hpp"
@@ -10,6 +13,13 @@
 
 namespace nvmelens::imported {
 namespace {
+
+void note_doubt(DriveReport& report, bool may_hide_alarm, std::string_view what) {
+    if (may_hide_alarm && std::ranges::count(report.warnings, incomplete_entry, &Warning::id) == 0) {
+        report.warnings.push_back(
+            {std::string(incomplete_entry), fmt::format("{} lacks some of its lines, and is left out", what)});
+    }
+}
 
 bool has_all(const PartialPage& page, std::initializer_list<std::string_view> names) {
     return std::ranges::all_of(names, [&](std::string_view name) { return page.has(name); });
@@ -41,9 +51,9 @@ void add_controller(const Draft& draft, DriveReport& report) {
 
 void add_health(const Draft& draft, DriveReport& report) {
     PartialPage page = draft.smart;
-    const bool by_verdict = draft.passed && !page.has("criticalwarning");
-    if (by_verdict) {
-        page.set("criticalwarning", draft.named_warnings);
+    // The verdict and the log should agree. Where they do not, each warning of either counts.
+    if (draft.passed || draft.named_warnings != 0) {
+        page.set("criticalwarning", page.get("criticalwarning").value_or(0) | draft.named_warnings);
     }
     if (page.empty()) {
         return;
@@ -51,7 +61,7 @@ void add_health(const Draft& draft, DriveReport& report) {
     Health& health = report.health.emplace(decode_health(page.bytes()));
     health.unknown = page.unknown();
     health.unknown.insert(&Health::controllers);
-    if (by_verdict && draft.passed == false && health.critical_warnings.empty()) {
+    if (draft.passed == false && health.critical_warnings.empty()) {
         health.critical_warnings.emplace_back("unspecified");
     }
     if (!page.has("availablespare")) {
@@ -63,21 +73,44 @@ void add_health(const Draft& draft, DriveReport& report) {
     if (health.sensors.empty()) {
         health.unknown.insert(&Health::sensors);
     }
+    if (draft.smart_nsid > 0 && draft.smart_nsid < all_namespaces && draft.controller.get("nn") != 1) {
+        report.warnings.push_back(
+            {"namespace_smart_log",
+             fmt::format("its SMART log is that of namespace {}, and may count only a part of the "
+                         "drive's reads, writes and errors; name the controller, such as /dev/nvme0",
+                         static_cast<std::uint32_t>(draft.smart_nsid.value_or(0)))});
+    }
+}
+
+/// A file may hold only some of the groups, and their ratio would pass for the drive's. It has all if it has as many as
+/// the drive can have, or if they add up to what SMART counts.
+bool has_all_groups(const DriveReport& report, const std::vector<EnduranceGroup>& groups) {
+    double written = 0;
+    for (const EnduranceGroup& group : groups) {
+        written += group.host_written_bytes.value_or(Amount()).to_double();
+    }
+    const double by_smart = known(report.health, &Health::host_written_bytes).value_or(Amount()).to_double();
+    return known(report.controller, &Controller::max_endurance_group_id) == groups.size() ||
+           std::abs(written - by_smart) <= 0.05 * by_smart;
 }
 
 void add_wear(DriveReport& report) {
     if (!report.health) {
         return;
     }
-    WearSources sources{.firmware = report.firmware()};
+    WearSources sources{.ocp = report.ocp, .firmware = report.firmware()};
+    if (report.endurance_groups && has_all_groups(report, *report.endurance_groups)) {
+        sources.groups = *report.endurance_groups;
+    }
     if (report.controller && report.controller->total_bytes) {
         sources.capacity_bytes = report.controller->total_bytes->to_double();
     } else if (report.controller && report.controller->max_nsid == 1 && report.namespaces) {
         // Of several namespaces, a file seldom has all.
         sources.capacity_bytes = reported(report.namespaces->front().size_bytes.value_or(Amount()).to_double());
     }
-    Notes unused;
-    report.wear = derive_wear(*report.health, sources, unused);
+    Notes notes;
+    report.wear = derive_wear(*report.health, sources, notes);
+    std::ranges::move(notes.warnings, std::back_inserter(report.warnings));
 }
 
 /// Identify Namespace with the formats in their place, for as many as the file gave.
@@ -105,7 +138,10 @@ void settle_sizes(const NamespaceDraft& draft, NamespaceIdentity& identity) {
         identity.block_bytes = static_cast<std::uint32_t>(draft.block_bytes.value_or(0));
     }
     if (!by_flbas || draft.formats.size() < identity.formats.size()) {
-        identity.formats = by_flbas || in_use == draft.formats.end() ? std::vector<LbaFormat>() : draft.formats;
+        // nvme-cli leaves out the formats that NULBAF counts.
+        const bool whole = by_flbas ? draft.formats.size() > draft.page.get("nlbaf") : in_use != draft.formats.end();
+        identity.formats.resize(whole ? draft.formats.size() : 0);
+        identity.formats = whole && !by_flbas ? draft.formats : identity.formats;
     }
     const auto size = [&](std::string_view blocks, const std::optional<uint128>& bytes) -> std::optional<Amount> {
         if (const std::optional<uint128> count = draft.page.get(blocks); count && identity.block_bytes) {
@@ -141,9 +177,13 @@ Alignment alignment_of(const NamespaceDraft& draft, const NamespaceIdentity& ide
         sources.controller = &*report.controller;
     }
     Notes notes;
-    if (has_all(draft.nvm_page, {"npdgl", "nprg", "npra", "nors", "npdal"})) {
-        sources.large = decode_large_hints(draft.nvm_page.bytes(), identity.hints);
-    } else if (identity.hints.has_read_hints || identity.hints.has_large_deallocate) {
+    // nvme-cli prints each group of hints only under its own bit of NSFEAT.
+    BlockHints given = identity.hints;
+    given.has_read_hints &= has_all(draft.nvm_page, {"nprg", "npra", "nors"});
+    given.has_large_deallocate &= draft.nvm_page.has("npdgl") || draft.nvm_page.has("npdal");
+    sources.large = decode_large_hints(draft.nvm_page.bytes(), given);
+    if (given.has_read_hints != identity.hints.has_read_hints ||
+        given.has_large_deallocate != identity.hints.has_large_deallocate) {
         notes.warnings.push_back({"hints_not_given", "further hints are in the CNS 05h page, which the file lacks"});
     }
     Alignment alignment = derive_alignment(identity, sources, notes);
@@ -152,7 +192,8 @@ Alignment alignment_of(const NamespaceDraft& draft, const NamespaceIdentity& ide
 }
 
 void add_namespace(const NamespaceDraft& draft, const Draft& drive, DriveReport& report) {
-    if (draft.page.empty() && draft.formats.empty() && !draft.size_bytes && !draft.block_bytes) {
+    if (draft.page.empty() && draft.nvm_page.empty() && draft.formats.empty() && !draft.size_bytes &&
+        !draft.block_bytes) {
         return;
     }
     NamespaceIdentity identity = decode_namespace(namespace_page(draft));
@@ -181,6 +222,13 @@ void add_namespace(const NamespaceDraft& draft, const Draft& drive, DriveReport&
             report.warnings.push_back({"hints_not_given",
                                        "the size hints are left out, since the file lacks the block size "
                                        "or an atomic field that they depend on; save all of `nvme id-ns`"});
+        } else if (has_all(draft.nvm_page, {"nprg", "npra", "nors"})) {
+            const LargeHints blocks = decode_large_hints(draft.nvm_page.bytes(), {.has_read_hints = true});
+            report.warnings.push_back(
+                {"hints_not_given",
+                 fmt::format("its read hints are NPRG {}, NPRA {} and NORS {} blocks; for bytes, and to "
+                             "know that they are valid, add the output of `nvme id-ns`",
+                             blocks.nprg.value_or(0), blocks.npra.value_or(0), blocks.nors.value_or(0))});
         }
     }
     entry.identity = std::move(identity);
@@ -194,6 +242,7 @@ void add_error_log(const std::vector<PartialPage>& entries, DriveReport& report)
         const std::optional<uint128> status = entry.get("statusfield");
         const bool form_known = shifted || entry.has("parmerrloc") || entry.has("lba") || entry.has("nsid");
         if (!status || !entry.has("errorcount") || !form_known) {
+            note_doubt(report, status != 0 && entry.get("errorcount") != 0, "an entry of the error log");
             continue;
         }
         entry.set("statusfield", shifted ? (*status << 1U) & UINT16_MAX : *status);
@@ -224,6 +273,7 @@ void add_self_tests(const SelfTestDraft& draft, DriveReport& report) {
             break;
         }
         if (!outcome || !has_all(result, {"selftestcode", "poweronhours"})) {
+            note_doubt(report, true, "a self-test");
             if (at == 4) {
                 return;  // the newest is unknown, and "no results" would hide it
             }
@@ -261,6 +311,7 @@ DriveReport to_report(const Draft& draft) {
         add_namespace(entry, draft, report);
     }
     add_health(draft, report);
+    add_optional_pages(draft, report);
     add_wear(report);
     if (draft.error_log) {
         add_error_log(*draft.error_log, report);

@@ -38,6 +38,11 @@ std::string ToolJson::name() const {
 }
 
 std::optional<uint128> ToolJson::count() const {
+    if (const ToolJson low = (*this)["lo"]; !low.null()) {
+        const std::optional<uint128> high = (*this)["hi"].count();
+        return high <= UINT64_MAX && high && low.count() ? std::optional(*high << 64U | low.count().value_or(0))
+                                                         : std::nullopt;
+    }
     const View scalar = value_.members().empty() ? value_ : (*this)["value"].value_;
     if (scalar.get<bool>() != nullptr) {
         return scalar.is_true() ? 1 : 0;

@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "fields/envelope.hpp"
-#include "import/importer.hpp"
+#include "nvmelens/import.hpp"
 #include "nvmelens/input.hpp"
+#include "nvmelens/text.hpp"
 #include "released/absent.hpp"
 
 namespace nvmelens {
@@ -16,32 +18,57 @@ constexpr std::size_t head_bytes = 65536;
 constexpr std::size_t max_line_bytes = std::size_t{16} << 20;
 constexpr std::size_t most_faults = 100;
 
-Error not_a_report(std::string_view text) {
-    constexpr std::string_view blank = " \t\r\n";
-    if (text.find_first_not_of(blank) == std::string_view::npos) {
-        return {ErrorKind::usage, "it is empty; save it again"};
-    }
-    text.remove_prefix(text.find_first_not_of(blank));
-    if (text.find("\nNVMe Log 0x") != std::string_view::npos) {
-        return {ErrorKind::usage, "it is smartctl's dump of a page, not a report; give it to `nvmelens decode`"};
-    }
-    if (text.starts_with('{') || text.starts_with("[[")) {
-        if (const char last = text[text.find_last_not_of(blank)]; last != '}' && last != ']') {
-            return {ErrorKind::usage,
-                    "it is not one whole JSON document, and holds no report as far as it goes; save all of it"};
-        }
-    }
-    return {ErrorKind::usage,
-            "it is neither a capture nor the output of `nvmelens inventory`, smartctl or nvme-cli for an NVMe drive; "
-            "save one of those"};
-}
-
 /// Text with a few stray NULs, as a serial console leaves them, is still text.
 bool is_binary(std::string_view head) {
     const std::string text = to_utf8(std::string(head.substr(0, 4096)));
     const auto controls =
         std::ranges::count_if(text, [](unsigned char c) { return c < '\a' || (c > '\r' && c < '\x1a'); });
     return controls * 20 > std::ssize(text);
+}
+
+/// Why a text in which nothing was recognized is skipped.
+SkippedInput not_a_report(std::string_view text) {
+    constexpr std::string_view blank = " \t\r\n";
+    if (text.find_first_not_of(blank) == std::string_view::npos) {
+        return {.reason = "it is empty; save it again"};
+    }
+    text.remove_prefix(text.find_first_not_of(blank));
+    const char last = text[text.find_last_not_of(blank)];
+    if ((text.starts_with('{') || text.starts_with("[[")) && last != '}' && last != ']') {
+        return {.reason = "it is not one whole JSON document, and holds no report as far as it goes; save all of it",
+                .may_hold_health = true};
+    }
+    return {.reason =
+                "neither a capture nor a report of an NVMe drive was found in it; save the whole output of "
+                "`nvmelens inventory -o json`, `smartctl -a` or `nvme smart-log`"};
+}
+
+/// Why a file that starts so is no text, if it is not. Whatever is not known to be harmless may hold a report.
+std::optional<SkippedInput> not_text(std::string_view head) {
+    const auto starts_with_any = [&](std::initializer_list<std::string_view> marks) {
+        return std::ranges::any_of(marks, [&](std::string_view mark) { return head.starts_with(mark); });
+    };
+    constexpr std::size_t tar_mark_offset = 257;
+    if (starts_with_any({"\x1f\x8b",
+                         "\xfd"
+                         "7zXZ",
+                         "\x28\xb5\x2f\xfd", "BZh9", "PK\x03\x04", "7z\xbc\xaf", "\x04\x22\x4d\x18"}) ||
+        head.substr(std::min(tar_mark_offset, head.size())).starts_with("ustar")) {
+        return SkippedInput{.reason = "it is binary: a compressed file or an archive; unpack it",
+                            .may_hold_health = true};
+    }
+    if (starts_with_any({"\x89PNG",
+                         "\xff\xd8\xff",
+                         "\x7f"
+                         "ELF",
+                         {"\0\0\0\1Bud1", 8},
+                         {"\0\5\x16\7", 4}})) {
+        return SkippedInput{.reason = "it is binary: a picture, a program or a file of macOS's own; name a report"};
+    }
+    if (is_binary(head) || head.starts_with("%PDF")) {
+        return SkippedInput{.reason = "it is binary; give a raw page to `nvmelens decode`", .may_hold_health = true};
+    }
+    return {};
 }
 
 /// An envelope, or a line of NDJSON, which is a drive with the envelope's keys.
@@ -64,24 +91,51 @@ std::vector<BusScan> scans_in(View envelope) {
 
 }  // namespace
 
-void FileReader::read(Stream& input) {
-    if (is_binary(input.peek(head_bytes))) {
+bool FileReader::read(Stream& input) {
+    if (std::optional<SkippedInput> binary = not_text(input.peek(head_bytes))) {
         input.take_rest(max_capture_bytes);  // only the limit tells endless input from a page
-        throw Error(ErrorKind::usage,
-                    "it is binary; unpack it if it is compressed, or give a raw page to `nvmelens decode`");
-    }
-    if (starts_with_our_line(input)) {
+        skip(std::move(*binary));
+    } else if (starts_with_our_line(input)) {
         read_lines(input);
     } else {
         read_text(to_utf8(input.take_rest(max_capture_bytes)), true);
     }
-    if (parts_read_ == 0 && !faults_.empty()) {
-        throw Error(ErrorKind::usage, faults_.front().second);
+    return close();
+}
+
+bool FileReader::read_sosreport(const std::vector<std::string>& files) {
+    std::string host;
+    for (const char* const name : {"/sos_commands/host/hostname", "/hostname", "/etc/hostname"}) {
+        if (std::error_code unused; host.empty() && std::filesystem::is_regular_file(path_ + name, unused)) {
+            attempt([&] {
+                host = pasted::Lines(read_input(path_ + name, head_bytes)).next().value_or(pasted::Line()).text;
+            });
+        }
     }
-    for (const auto& [line, reason] : faults_) {
-        summary_.skipped.push_back(
-            {path_, line == 0 ? "in one part of it, " + reason : fmt::format("line {}: {}", line, reason)});
+    imported::Importer importer = make_importer();
+    for (const std::string& file : files) {
+        attempt([&] { importer.read_sos_file(host, short_name(file), to_utf8(read_input(file, max_capture_bytes))); });
     }
+    finish(importer);
+    return close();
+}
+
+/// If nothing was read, the file is skipped as a whole, for its weightiest reason.
+bool FileReader::close() {
+    if (parts_read_ == 0) {
+        const auto weight = [](const auto& entry) { return entry.second.may_hold_health; };
+        SkippedInput whole =
+            skipped_.empty() ? not_a_report("?") : std::ranges::max_element(skipped_, {}, weight)->second;
+        summary_.skipped.push_back({path_, std::move(whole.reason), whole.may_hold_health});
+        return false;
+    }
+    for (auto& [line, part] : skipped_) {
+        const std::string where = part.passed_over ? ""
+                                  : line == 0      ? "in one part of it, "
+                                                   : fmt::format("line {}: ", line);
+        summary_.skipped.push_back({path_, where + part.reason, part.may_hold_health, part.passed_over});
+    }
+    return true;
 }
 
 FileReader::SavedDrive FileReader::saved_drive(Value& saved) {
@@ -156,9 +210,9 @@ void FileReader::read_lines(Stream& input) {
 }
 
 void FileReader::read_text(std::string_view text, bool is_whole_file) {
-    const std::size_t accounted = parts_read_ + faults_.size();
-    imported::Importer importer;
-    const auto claim = std::bind_front(&FileReader::claim, this);
+    const std::size_t read_before = parts_read_;
+    const std::size_t skipped_before = skipped_.size();
+    imported::Importer importer = make_importer();
 
     // Most JSON is one sound document, which needs no cleaning line by line.
     const bool is_json = text.find_first_of("{[") == text.find_first_not_of(" \t\r\n");
@@ -168,20 +222,37 @@ void FileReader::read_text(std::string_view text, bool is_whole_file) {
         throw capture_fault(*whole.fault, text.size());
     }
     if (!is_json || whole.fault) {
-        importer.read_text(text, [&](const std::string& json) { importer.read_json(parse(json), claim); });
+        importer.read_text(text, is_whole_file ? 0 : line_ - 1);
     } else if (is_capture && is_whole_file && named_ && options_.take_capture) {
         options_.take_capture(replay_packed(captures_.assemble(View(whole.root))));
         ++parts_read_;
     } else {
-        importer.read_json(std::move(whole), claim);
+        importer.read_json(std::move(whole), text);
     }
+    finish(importer);
+    const auto is_named = [](const auto& entry) { return !entry.second.reason.ends_with(imported::unknown_output); };
+    const auto added = skipped_.begin() + static_cast<std::ptrdiff_t>(skipped_before);
+    if (parts_read_ == read_before && std::none_of(added, skipped_.end(), is_named)) {
+        skipped_.erase(added, skipped_.end());
+        // Among our lines, what is no prompt or comment is a line that was damaged, or one that says why a host has
+        // none.
+        SkippedInput part = not_a_report(text);
+        part.may_hold_health |= !is_whole_file && text.find_first_of("#$") != text.find_first_not_of(" \t\r\n");
+        skip(std::move(part));
+    }
+}
+
+imported::Importer FileReader::make_importer() {
+    return {std::bind_front(&FileReader::parse, this), std::bind_front(&FileReader::claim, this)};
+}
+
+void FileReader::finish(imported::Importer& importer) {
     const auto take = [&](DriveReport report) {
         ++parts_read_;
         take_(std::move(report));
     };
-    importer.finish(path_, {take, [&](const std::string& reason) { faults_.emplace_back(line_, reason); }});
-    if (parts_read_ + faults_.size() == accounted) {
-        throw not_a_report(text);
+    for (SkippedInput& part : importer.finish(path_, take)) {
+        skip(std::move(part));
     }
 }
 
@@ -234,6 +305,9 @@ void FileReader::read_inventory(Value& saved) {
     for (BusScan& scan : scans_in(document)) {
         add(std::move(scan));
     }
+    if (!document["incomplete"].null()) {
+        skip({.reason = "it was saved from files that were not all read", .may_hold_health = true});
+    }
     summary_.host = document["host"].text();
     summary_.collected_at = utc_time(document["collected_at"].text());
     for (auto& [report, has_host, has_time] : drives) {
@@ -260,11 +334,17 @@ void FileReader::attempt(const std::function<void()>& step) {
     try {
         step();
     } catch (const Error& error) {
-        if (faults_.size() < most_faults) {
-            faults_.emplace_back(line_, error.what());
-        } else {
-            faults_.back().second = fmt::format("further parts, up to line {}, cannot be read either", line_);
-        }
+        skip({.reason = error.what(), .may_hold_health = true});
+    }
+}
+
+void FileReader::skip(SkippedInput part) {
+    if (skipped_.size() < most_faults) {
+        skipped_.emplace_back(line_, std::move(part));
+    } else {
+        SkippedInput& last = skipped_.back().second;
+        last.reason = "further parts cannot be read either";
+        last.may_hold_health |= part.may_hold_health;
     }
 }
 

@@ -5,6 +5,7 @@
 #include "base/stream.hpp"
 #include "capture/packed.hpp"
 #include "fields/json.hpp"
+#include "import/importer.hpp"
 #include "nvmelens/snapshot.hpp"
 
 namespace nvmelens {
@@ -16,8 +17,10 @@ public:
     FileReader(std::string path, bool named, const ReportSink& take, const LoadOptions& options, LoadSummary& summary)
         : path_(std::move(path)), named_(named), take_(take), options_(options), summary_(summary) {}
 
-    /// Throws Error, without the file's name, if nothing in it can be read.
-    void read(Stream& input);
+    /// Returns whether anything in it could be read. What could not is in the summary, unless it throws Error.
+    bool read(Stream& input);
+    /// The same for the folder of a sosreport, whose files are all of one host.
+    bool read_sosreport(const std::vector<std::string>& files);
 
 private:
     struct SavedDrive {
@@ -35,6 +38,10 @@ private:
     void read_inventory(Value& saved);
     void read_capture(const Host& host);
     void attempt(const std::function<void()>& step);
+    void skip(SkippedInput part);
+    imported::Importer make_importer();
+    void finish(imported::Importer& importer);
+    bool close();
     void add(DriveReport report);
     void add(BusScan scan);
 
@@ -48,8 +55,8 @@ private:
     CaptureReader captures_;  ///< these two hold what parse() has shrunk
     std::deque<SavedDrive> drives_;
     std::size_t parts_read_ = 0;
-    std::size_t line_ = 0;                                     ///< of NDJSON, where the part that is being read starts
-    std::vector<std::pair<std::size_t, std::string>> faults_;  ///< with their lines
+    std::size_t line_ = 0;  ///< of NDJSON, where the part that is being read starts
+    std::vector<std::pair<std::size_t, SkippedInput>> skipped_;  ///< with their lines
 };
 
 }  // namespace nvmelens

@@ -47,15 +47,53 @@ public:
 private:
     bool is_new(const struct stat& status) { return seen_.emplace(status.st_dev, status.st_ino).second; }
 
+    /// A sosreport has thousands of files, and names each output of a command after its command line. Of the others,
+    /// only those at its top are read, since someone may have put a report there.
+    void add_sosreport(const std::string& path, const std::filesystem::path& commands) {
+        FoundFile report{path};
+        std::error_code error;
+        for (std::filesystem::recursive_directory_iterator each(commands, error), end; !error && each != end;
+             each.increment(error)) {
+            const std::string name = each->path().filename();
+            const bool of_nvme =
+                name.starts_with("nvme_") || (name.starts_with("smartctl") && name.find("nvme") != std::string::npos);
+            if (std::error_code unused; of_nvme && each->is_regular_file(unused)) {
+                report.sos_files.push_back(each->path());
+            }
+        }
+        std::ranges::sort(report.sos_files);
+        if (error || report.sos_files.empty()) {
+            found_.skipped.push_back({path,
+                                      error ? "the sosreport cannot be listed: " + error.message()
+                                            : "the sosreport has no output of nvme-cli",
+                                      bool(error)});
+        }
+        if (!report.sos_files.empty()) {
+            found_.files.push_back(std::move(report));
+        }
+        for (std::filesystem::directory_iterator each(path, error), end; !error && each != end; each.increment(error)) {
+            if (std::error_code unused;
+                is_regular_file(each->symlink_status(unused)) && each->path().filename() != "hostname") {
+                add_entry(each->path());
+            }
+        }
+    }
+
     void add_folder(const std::string& path) {
         std::error_code error;
+        if (const std::filesystem::path commands = std::filesystem::path(path) / "sos_commands";
+            is_directory(commands, error)) {
+            add_sosreport(path, commands);
+            return;
+        }
+        error.clear();
         std::vector<std::pair<std::string, bool>> entries;
         for (std::filesystem::directory_iterator each(path, error), end; !error && each != end; each.increment(error)) {
             std::error_code unused;
             entries.emplace_back(each->path().string(), each->is_symlink(unused));
         }
         if (error) {
-            found_.skipped.push_back({path, "the folder cannot be listed: " + error.message()});
+            found_.skipped.push_back({path, "the folder cannot be listed: " + error.message(), true});
         }
         std::ranges::sort(entries);
         for (const auto& [entry, is_link] : entries) {
@@ -70,7 +108,8 @@ private:
     void add_entry(const std::string& path) {
         struct stat status{};
         if (::stat(path.c_str(), &status) != 0) {
-            found_.skipped.push_back({path, "it cannot be opened: " + errno_text(errno)});
+            found_.skipped.push_back(
+                {path, "it cannot be opened: " + errno_text(errno), errno != ENOENT && errno != ELOOP});
         } else if (!is_new(status)) {
             found_.skipped.push_back({path, "it is a link to something that is read already"});
         } else if (S_ISDIR(status.st_mode) &&

@@ -13,8 +13,9 @@ namespace nvmelens {
 
 struct FoundFile {
     std::string path;
-    std::uint64_t bytes = 0;  ///< 0 for a pipe
-    bool named = false;       ///< it is itself one of the paths, and so may be a pipe
+    std::uint64_t bytes = 0;               ///< 0 for a pipe
+    bool named = false;                    ///< it is itself one of the paths, and so may be a pipe
+    std::vector<std::string> sos_files{};  ///< if it is a sosreport's folder: its outputs of nvme-cli and smartctl
 };
 
 struct FoundFiles {

@@ -27,8 +27,9 @@ Error nothing_read(const std::vector<std::string>& paths, const std::vector<Skip
         return {ErrorKind::usage, fmt::format("there is no file in {}; name a report, or a folder of them", where)};
     }
     const ErrorKind kind = fault ? fault->kind() : ErrorKind::usage;
-    const std::string first = fmt::format("{}: {}", input_name(skipped[0].file), skipped[0].reason);
-    if (paths.size() == 1 && skipped[0].file == paths[0]) {
+    const SkippedInput& weightiest = *std::ranges::max_element(skipped, {}, &SkippedInput::may_hold_health);
+    const std::string first = fmt::format("{}: {}", input_name(weightiest.file), weightiest.reason);
+    if (paths.size() == 1 && weightiest.file == paths[0]) {
         return {kind, first, fault ? fault->os_error() : 0};
     }
     return {kind,
@@ -43,6 +44,31 @@ std::string shared_by(const std::vector<DriveReport>& drives, std::string DriveR
 }
 
 }  // namespace
+
+std::vector<Warning> skip_warnings(const std::vector<SkippedInput>& skipped) {
+    std::vector<Warning> warnings;
+    warnings.reserve(skipped.size());
+    for (const SkippedInput& part : skipped) {
+        warnings.push_back({part.passed_over ? "passed_over" : "file_skipped",
+                            fmt::format("{} {}: {}", part.passed_over ? "passed over a part of" : "skipped",
+                                        input_name(part.file), part.reason)});
+    }
+    return warnings;
+}
+
+std::optional<std::string> why_incomplete(const std::vector<SkippedInput>& skipped) {
+    std::set<std::string_view> files;
+    for (const SkippedInput& part : skipped) {
+        if (part.may_hold_health) {
+            files.insert(part.file);
+        }
+    }
+    if (files.empty()) {
+        return {};
+    }
+    return fmt::format("what was not read of {}{} may hold a drive's health", input_name(std::string(*files.begin())),
+                       files.size() > 1 ? fmt::format(" and {} more", files.size() - 1) : "");
+}
 
 Snapshot read_snapshot(const Host& host, const DriveReader& reader) {
     Snapshot snapshot{host.name(), host.collected_at(),
@@ -65,18 +91,18 @@ LoadSummary load_reports(const std::vector<std::string>& paths, const ReportSink
     std::optional<Error> first_fault;
     for (const FoundFile& file : found.files) {
         try {
-            Stream input = open_stream(file.path, read_step, "it");
+            Stream input = file.sos_files.empty() ? open_stream(file.path, read_step, "it") : Stream("it", {});
             const ReportSink counting = [&](DriveReport report) {
                 take(std::move(report));
                 if (options.progress) {
                     options.progress(done + input.position(), total);
                 }
             };
-            FileReader(file.path, file.named, counting, options, summary).read(input);
-            any_read = true;
+            FileReader reader(file.path, file.named, counting, options, summary);
+            any_read |= file.sos_files.empty() ? reader.read(input) : reader.read_sosreport(file.sos_files);
         } catch (const Error& error) {
             first_fault = first_fault.value_or(error);
-            summary.skipped.push_back({file.path, error.what()});
+            summary.skipped.push_back({file.path, error.what(), true});
         }
         done += file.bytes;
     }
@@ -94,11 +120,14 @@ LoadSummary parse_reports(std::string_view contents, const std::string& name, co
         window += contents;
         return false;
     });
+    bool any_read = false;
     try {
-        FileReader(name, true, take, options, summary).read(input);
+        any_read = FileReader(name, true, take, options, summary).read(input);
     } catch (const Error& error) {
-        summary.skipped.push_back({name, error.what()});
-        summary.failure = nothing_read({name}, summary.skipped, error);
+        summary.skipped.push_back({name, error.what(), true});
+    }
+    if (!any_read) {
+        summary.failure = nothing_read({name}, summary.skipped, {});
     }
     keep_current(summary.bus_scans);
     return summary;
@@ -122,14 +151,13 @@ Snapshot load_snapshot(const std::string& path, const LoadOptions& options) {
         return snapshot;
     }
     keep_current(drives);
-    Snapshot snapshot{drives.empty() ? summary.host : shared_by(drives, &DriveReport::host),
-                      drives.empty() ? summary.collected_at : shared_by(drives, &DriveReport::collected_at),
-                      std::move(drives), std::move(summary.bus_scans), "file"};
-    for (const SkippedInput& skipped : summary.skipped) {
-        snapshot.warnings.push_back(
-            {"file_skipped", fmt::format("skipped {}: {}", input_name(skipped.file), skipped.reason)});
-    }
-    return snapshot;
+    return {drives.empty() ? summary.host : shared_by(drives, &DriveReport::host),
+            drives.empty() ? summary.collected_at : shared_by(drives, &DriveReport::collected_at),
+            std::move(drives),
+            std::move(summary.bus_scans),
+            "file",
+            skip_warnings(summary.skipped),
+            why_incomplete(summary.skipped)};
 }
 
 std::string snapshot_json(const Snapshot& snapshot) {
@@ -144,6 +172,7 @@ std::string snapshot_json(const Snapshot& snapshot) {
         .host = snapshot.host,
         .collected_at = snapshot.collected_at.empty() ? pasted::utc_text(std::time(nullptr)) : snapshot.collected_at,
         .source = snapshot.source,
+        .incomplete = snapshot.incomplete,
         .warnings = snapshot.warnings,
     };
     for (const DriveReport& drive : snapshot.drives) {

@@ -22,14 +22,17 @@ void require_shallow_json(std::string_view text) {
 }
 
 void import_reports(std::string_view text, const std::string& source_file, const ImportHandlers& handlers) {
-    imported::Importer importer;
     JsonReader reader;
-    importer.read_text(text, [&](const std::string& json) {
-        if (!handlers.claim_json || !handlers.claim_json(json)) {
-            importer.read_json(reader.read(json), {});
+    const auto parse = [&](const std::string& json) {
+        return handlers.claim_json && handlers.claim_json(json) ? JsonDocument() : reader.read(json);
+    };
+    imported::Importer importer(parse, {});
+    importer.read_text(text);
+    for (const SkippedInput& part : importer.finish(source_file, handlers.drive)) {
+        if (handlers.passed_over && (!part.passed_over || part.may_hold_health)) {
+            handlers.passed_over(part.reason);
         }
-    });
-    importer.finish(source_file, handlers);
+    }
 }
 
 }  // namespace nvmelens

@@ -1,0 +1,152 @@
+// The pages that only some drives have, from a draft into its report.
+
+#include <algorithm>
+
+#include "import/draft.hpp"
+#include "nvmelens/page.hpp"
+
+namespace nvmelens::imported {
+namespace {
+
+/// A page of `entries` after a header as long as one.
+Bytes list_page(std::span<const PartialPage> entries) {
+    Bytes page(entries.empty() ? 0 : entries.front().layout().size);
+    for (const PartialPage& entry : entries) {
+        std::ranges::copy(entry.bytes(), std::back_inserter(page));
+    }
+    page.resize(identify_bytes);
+    return page;
+}
+
+void add_groups(const std::vector<GroupDraft>& groups, DriveReport& report) {
+    for (const auto& [id, page] : groups) {
+        if (page.empty()) {
+            continue;
+        }
+        EnduranceGroup group = decode_endurance_group(page.bytes());
+        group.unknown = page.unknown();
+        if (id && *id <= UINT16_MAX) {
+            group.id = static_cast<std::uint16_t>(*id);
+        } else {
+            group.unknown.insert(&EnduranceGroup::id);
+        }
+        if (!page.has("avlspare")) {
+            group.available_spare_percent.reset();
+        }
+        (report.endurance_groups ? *report.endurance_groups : report.endurance_groups.emplace())
+            .push_back(std::move(group));
+    }
+}
+
+void add_sets(const SetDrafts& list, DriveReport& report, Notes& notes) {
+    std::vector<NvmSet>& sets = report.nvm_sets.emplace();
+    const bool ids_unsure =
+        list.from_text && !list.sets.empty() && std::ranges::all_of(list.sets, [](const PartialPage& set) {
+            return set.get("nvmsetid") == set.get("endurancegroupid");
+        });
+    for (const PartialPage& entry : list.sets) {
+        Bytes page = list_page({&entry, 1});
+        page[0] = 1;
+        NvmSet& set = sets.emplace_back(decode_nvm_sets(page, notes).at(0));
+        set.unknown = entry.unknown();
+        if (ids_unsure) {
+            set.unknown.insert(&NvmSet::id);
+        }
+    }
+    if (ids_unsure) {
+        notes.warnings.push_back({"set_ids_not_given",
+                                  "the sets' ids are left out, since the text of `nvme id-nvmset` has each set's group "
+                                  "in their place; add -o json"});
+    }
+}
+
+void add_uuids(const std::vector<PartialPage>& entries, DriveReport& report, Notes& notes) {
+    // The list ends at an entry without a UUID, so one that is masked would pass for a shorter list.
+    if (std::ranges::all_of(entries, [](const PartialPage& entry) { return entry.has("uuid"); })) {
+        std::vector<UuidEntry>& uuids = report.uuids.emplace(decode_uuid_list(list_page(entries), notes));
+        for (std::size_t i = 0; i < uuids.size(); ++i) {
+            uuids[i].unknown = entries[i].unknown();
+        }
+    } else {
+        notes.warnings.push_back({"unreadable_value", "the UUID list is left out, since a UUID in it cannot be read"});
+    }
+}
+
+void add_ocp(const PartialPage& given, DriveReport& report) {
+    // nvme-cli has checked the GUID before it prints the page.
+    PartialPage page = given;
+    page.set("logpageguid", uint128{0xafd514c97c6f4f9c} << 64U | 0xa4f2bfea2810afc5);
+    OcpSmart& log = report.ocp.emplace(decode_ocp_smart(page.bytes()));
+    log.unknown = page.unknown();
+    if (!page.has("badusernandblocksraw")) {
+        log.unknown.insert(&OcpSmart::bad_user_blocks_reported);
+    }
+    if (!page.has("badsystemnandblocksraw")) {
+        log.unknown.insert(&OcpSmart::bad_system_blocks_reported);
+    }
+    if (!page.has("capacitorhealth")) {
+        log.capacitor_health_percent.reset();
+    }
+}
+
+/// nvme-cli does not say which attribute it dumped, but the three kinds of page start in different ways.
+void add_performance(const std::vector<Bytes>& pages, DriveReport& report, Notes& notes) {
+    using P = Performance;
+    Performance& all = report.performance.emplace().emplace_back();
+    for (const MemberId member :
+         std::initializer_list<MemberId>{&P::nsid, &P::read_latency, &P::max_saved, &P::free_saved, &P::attributes}) {
+        all.unknown.insert(member);
+    }
+    for (const Bytes& page : pages) {
+        const ByteView bytes(page);
+        if (all_zero(bytes.first(4)) && page[4] != 0 && all_zero(bytes.subspan(5))) {
+            all.read_latency = decode_performance(page, standard_attribute_index, notes).read_latency;
+            all.unknown.erase(&P::read_latency);
+        } else if (all_zero(bytes.subspan(3, 13)) && !all_zero(bytes)) {
+            Performance list = decode_performance(page, attribute_list_index, notes);
+            list.read_latency = all.read_latency;
+            list.unknown = all.unknown;
+            all = std::move(list);
+            for (const MemberId member :
+                 std::initializer_list<MemberId>{&P::max_saved, &P::free_saved, &P::attributes}) {
+                all.unknown.erase(member);
+            }
+        }
+    }
+    for (const Bytes& page : pages) {
+        for (VendorAttribute& given : all_zero(ByteView(page).subspan(5, 11))
+                                          ? std::vector<VendorAttribute>()
+                                          : decode_performance(page, first_vendor_attribute_index, notes).attributes) {
+            if (const auto listed = std::ranges::find(all.attributes, given.id, &VendorAttribute::id);
+                listed != all.attributes.end()) {
+                listed->data = std::move(given.data);
+            } else {
+                given.unknown.insert(&VendorAttribute::index);
+                all.attributes.push_back(std::move(given));
+                all.unknown.erase(&P::attributes);
+            }
+        }
+    }
+}
+
+}  // namespace
+
+void add_optional_pages(const Draft& draft, DriveReport& report) {
+    Notes notes;
+    add_groups(draft.groups, report);
+    if (draft.nvm_sets) {
+        add_sets(*draft.nvm_sets, report, notes);
+    }
+    if (draft.uuids) {
+        add_uuids(*draft.uuids, report, notes);
+    }
+    if (!draft.ocp.empty()) {
+        add_ocp(draft.ocp, report);
+    }
+    if (!draft.attribute_pages.empty()) {
+        add_performance(draft.attribute_pages, report, notes);
+    }
+    std::ranges::move(notes.warnings, std::back_inserter(report.warnings));
+}
+
+}  // namespace nvmelens::imported

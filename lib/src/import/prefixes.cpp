@@ -1,0 +1,159 @@
+#include "import/prefixes.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "nvmelens/error.hpp"
+#include "nvmelens/text.hpp"
+
+namespace nvmelens::pasted {
+namespace {
+
+constexpr std::size_t npos = std::string_view::npos;
+constexpr std::size_t longest_prefix = 200;
+constexpr std::string_view digits = "0123456789";
+constexpr std::string_view prefix_ends = " \t:|]>-+#*";
+
+/// How some lines of the tools start. Each output that an alarm can rest on has one.
+constexpr std::array<std::string_view, 20> line_starts{
+    "=== START OF ",
+    "Model Number:",
+    "Critical Warning:",
+    "Media and Data Integrity Errors:",
+    "Percentage Used:",
+    "SMART overall-health",
+    "Self-test Log (",
+    "Error Information (",
+    "Smart Log for ",
+    "NVME Identify ",
+    "Endurance Group Log",
+    "Error Log Entries for ",
+    "Device Self Test Log",
+    "critical_warning",
+    "media_errors",
+    "percentage_used",
+    "\"critical_warning\"",
+    "\"vid\"",
+    "\"nsze\"",
+    "{\"",
+};
+
+bool is_letter(char c) {
+    return (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
+}
+
+/// Adds the start of `text` to a pattern, in which a run of spaces is one space, and a number that is no part of a name
+/// or an address is "0". Returns how much it took.
+std::size_t extend_pattern(std::string& pattern, std::string_view text) {
+    if (text[0] == ' ') {
+        pattern += ' ';
+        return std::min(text.find_first_not_of(' '), text.size());
+    }
+    const std::string_view dotted = text.substr(0, text.find_first_not_of("0123456789."));
+    if (digits.find(text[0]) != npos && std::ranges::count(dotted, '.') != 3) {
+        pattern += '0';
+        const std::size_t length = std::min(text.find_first_not_of(digits), text.size());
+        return text.substr(length).starts_with('T') ? length + 1 : length;  // as in an ISO time
+    }
+    const auto in_word = [](char c) { return in_name(c) != 0 || c == '.' || c == '-' || c == '_'; };
+    const std::size_t length =
+        in_name(text[0]) == 0 ? 1 : static_cast<std::size_t>(std::ranges::find_if_not(text, in_word) - text.begin());
+    pattern += text.substr(0, length);
+    return length;
+}
+
+std::string pattern_of(std::string_view prefix) {
+    std::string pattern;
+    while (!prefix.empty()) {
+        prefix.remove_prefix(extend_pattern(pattern, prefix));
+    }
+    return pattern;
+}
+
+/// What stands before offset `at` in its line, if that could be a prefix.
+std::string prefix_before(std::string_view text, std::size_t at) {
+    const std::size_t from = at - std::min(at, longest_prefix);
+    const std::size_t line_end = text.substr(from, at - from).find_last_of("\r\n");
+    if (at == 0 || (line_end == npos && from > 0) || prefix_ends.find(text[at - 1]) == npos) {
+        return {};
+    }
+    const std::size_t start = line_end == npos ? 0 : from + line_end + 1;
+    const std::string prefix = cleaned(text.substr(start, at - start));
+    const bool is_json = prefix.find_first_of("{\"") != npos || prefix == "[" || prefix.find("=>") != npos;
+    return is_json ? "" : prefix;
+}
+
+}  // namespace
+
+Prefixes::Prefixes(std::string_view text) {
+    for (const std::string_view start : line_starts) {
+        for (std::size_t at = text.find(start); at != npos; at = text.find(start, at + 1)) {
+            // A bare name is a line's start only with its value; `grep media_errors` is a command.
+            const std::size_t next = text.find_first_not_of(" \t", at + start.size());
+            const bool is_line = start.find('_') == npos || text.substr(std::min(next, text.size())).starts_with(':');
+            if (const std::string prefix = is_line ? prefix_before(text, at) : ""; !prefix.empty()) {
+                source_of_.try_emplace(pattern_of(prefix));
+            }
+        }
+    }
+    if (source_of_.empty()) {
+        return;
+    }
+    // The report's own words before one of those starts, or a sentence, begin just one line of each report.
+    std::unordered_map<std::string, std::size_t> uses;
+    Lines lines(text);
+    for (std::optional<Line> line; (line = lines.next());) {
+        if (const std::optional<Match> match = longest_match(line->text)) {
+            ++uses[match->pattern];
+        }
+    }
+    std::erase_if(source_of_, [&](const auto& entry) { return uses[entry.first] < 2; });
+}
+
+std::optional<Prefixes::Match> Prefixes::longest_match(std::string_view line) const {
+    std::optional<Match> longest;
+    std::string pattern;
+    for (std::size_t at = 0; at < std::min(line.size(), longest_prefix);) {
+        at += extend_pattern(pattern, line.substr(at));
+        if (source_of_.contains(pattern)) {
+            longest = {pattern, at};
+        }
+    }
+    return longest;
+}
+
+bool Prefixes::take(const Line& line) {
+    constexpr std::size_t most_lines = 4'000'000;
+    const std::optional<Match> match = source_of_.empty() ? std::nullopt : longest_match(line.text);
+    if (!match) {
+        return false;
+    }
+    if (++lines_ > most_lines) {
+        throw Error(ErrorKind::usage, "it has more than 4,000,000 lines with a prefix; split it");
+    }
+    std::optional<std::size_t>& source = source_of_[match->pattern];
+    if (!source) {
+        source = sources_.size();
+        sources_.push_back({line.text.substr(0, match->length)});
+    }
+    sources_[*source].lines.push_back({line.number, cleaned(line.text.substr(match->length)), line.unterminated});
+    return true;
+}
+
+std::string host_in_prefix(std::string_view prefix) {
+    const std::vector<std::string_view> words = words_of(prefix, " []:|");
+    if (words.size() != 1) {
+        return {};
+    }
+    const std::string_view name = words[0].substr(words[0].find('@') + 1);
+    const auto in_host = [](char c) { return in_name(c) != 0 || c == '.' || c == '-'; };
+    const auto is_ending = [&](std::string_view ending) { return name.ends_with(ending); };
+    const bool is_word =
+        std::ranges::all_of(name, [](char c) { return c >= 'A' && c <= 'Z'; }) || name.starts_with("std");
+    const bool is_file = std::ranges::any_of(std::array{".txt", ".log", ".out", ".json", ".smart"}, is_ending);
+    const bool is_host = !name.empty() && std::ranges::all_of(name, in_host) &&
+                         (is_letter(name[0]) || std::ranges::count(name, '.') == 3);
+    return is_host && !is_word && !is_file ? std::string(name) : "";
+}
+
+}  // namespace nvmelens::pasted

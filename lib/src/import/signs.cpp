@@ -1,0 +1,161 @@
+#include "import/signs.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "import/lines.hpp"
+#include "import/partial_page.hpp"
+
+namespace nvmelens::imported {
+namespace {
+
+using pasted::name_of;
+constexpr std::size_t npos = std::string_view::npos;
+
+/// Parts of the names that tools and scripts give to the figures that alarms rest on.
+constexpr std::array<std::string_view, 14> figures{
+    "criticalwarning", "critwarn",       "availablespare",  "availspare",    "avlspare",
+    "spareavailable",  "percentageused", "percentused",     "enduranceused", "mediaerr",
+    "integrityerr",    "testresult",     "operationresult", "statusfield",
+};
+
+/// These need no figure beside them.
+constexpr std::array<std::string_view, 12> failures{
+    "failedsegment",
+    "fatalorunknowntesterror",
+    "errormod",
+    "reliabilityhasbeendegraded",
+    "placedinreadonlymode",
+    "sparehasfallenbelow",
+    "backupdevicehasfailed",
+    "temperatureisaboveorbelow",
+    "regionhasbecomereadonly",
+    "unrecoveredreaderror",
+    "readnvmesmart",
+    "readnvmeidentifycontrollerfailed",
+};
+
+bool is_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
+bool is_sentence(std::string_view text) {
+    constexpr std::size_t longest = 500;  // a report whose lines were joined has a few such words too
+    constexpr std::array<std::string_view, 22> small_words{"the", "a",  "is",  "are",  "of",    "to",    "with", "or",
+                                                           "if",  "we", "for", "on",   "in",    "that",  "this", "when",
+                                                           "it",  "be", "was", "than", "these", "should"};
+    const auto is_small = [&](std::string_view word) { return std::ranges::count(small_words, word) > 0; };
+    return text.size() < longest && std::ranges::count_if(pasted::words_of(text), is_small) >= 2;
+}
+
+/// Whether `rest`, which follows a figure's name, gives it a value: ": 7", " State: 0x08", "\":7" or ">7<".
+bool gives_value(std::string_view rest) {
+    rest.remove_prefix(
+        std::min(rest.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"), rest.size()));
+    const std::size_t end = rest.substr(0, 80).find_first_of("0123456789:={.");
+    if (end == npos || rest[end] == '.') {
+        return end != npos && rest.substr(end).starts_with("..");  // a row of dots leads to a figure
+    }
+    const std::string_view between = rest.substr(0, end);
+    if (is_digit(rest[end])) {
+        return name_of(between).empty() || between.find('<') != npos;
+    }
+    const std::string_view value = rest.substr(end + 1, 200);
+    return pasted::words_of(between).size() <= 3 && !between.ends_with("Indicator") &&
+           !between.ends_with("indicator") &&
+           (std::ranges::any_of(value, is_digit) || pasted::words_of(value).size() <= 1);
+}
+
+/// A row of smartctl's error log has its command's id and its status side by side.
+bool is_error_row(std::string_view text) {
+    const std::vector<std::string_view> words = pasted::words_of(text);
+    const auto is_code = [](std::string_view word) { return word.size() == 6 && word.starts_with("0x"); };
+    return words.size() >= 9 && std::ranges::count_if(words, is_code) == 2 &&
+           std::ranges::adjacent_find(words, [&](auto left, auto right) { return is_code(left) && is_code(right); }) !=
+               words.end();
+}
+
+}  // namespace
+
+bool names_health(std::string_view name) {
+    return std::ranges::any_of(figures, [&](std::string_view figure) { return name.find(figure) != npos; });
+}
+
+bool shows_health(std::string_view text) {
+    std::string name;
+    std::vector<std::uint32_t> ends;  // in `text`, of each letter of `name`
+    for (std::size_t at = 0; at < text.size(); ++at) {
+        if (const char letter = pasted::in_name(text[at]); letter != 0) {
+            name += letter;
+            ends.push_back(static_cast<std::uint32_t>(at + 1));
+        }
+    }
+    // smartctl lists a drive's warnings as sentences, each after a dash.
+    if (is_sentence(text) && !name.ends_with("threshold") && !name.ends_with("mode")) {
+        return false;
+    }
+    std::size_t named = 0;
+    for (const std::string_view figure : figures) {
+        for (std::size_t at = name.find(figure); at != npos; at = name.find(figure, at + 1), ++named) {
+            if (gives_value(text.substr(ends[at + figure.size() - 1]))) {
+                return true;
+            }
+        }
+    }
+    const bool heads_table = named >= 2 || (named == 1 && text.find(' ') == npos && text.find_first_of(",;") != npos);
+    return heads_table || text.starts_with("smart log:") || is_error_row(text) ||
+           std::ranges::any_of(failures, [&](std::string_view failure) { return name.find(failure) != npos; });
+}
+
+bool is_dump_row(std::string_view line) {
+    const std::vector<std::string_view> words = pasted::words_of(line);
+    const auto is_hex = [](std::string_view word) {
+        return (word.size() == 2 || word.size() == 4) && word.find_first_not_of("0123456789abcdefABCDEF") == npos;
+    };
+    return words.size() > 8 && words[0].size() >= 3 && std::all_of(words.begin() + 1, words.begin() + 9, is_hex);
+}
+
+std::string other_output(std::string_view line) {
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 6> starts{{
+        {"SMART/Health Information Log", "the output of FreeBSD's nvmecontrol; save that of `smartctl -a`"},
+        {"NVMe Controller at ", "the output of SPDK's identify; save that of `smartctl -a` or `nvme smart-log`"},
+        {"Critical Warnings:", "the output of SPDK's identify; save that of `smartctl -a` or `nvme smart-log`"},
+        {"json_format_version:", "smartctl's YAML; save the output of `smartctl -a -j`"},
+        {"json.json_format_version", "smartctl's flat JSON; save the output of `smartctl -a -j`"},
+        {"NVMe Log 0x", "smartctl's dump of a page; give it to `nvmelens decode`"},
+    }};
+    for (const auto& [start, what] : starts) {
+        if (line.starts_with(start) && (line == start || !start.starts_with("Critical"))) {
+            return std::string(what);
+        }
+    }
+    const bool lists_subsystems = line.starts_with("Subsystem ") && line.find("Subsystem-NQN") != npos;
+    if (lists_subsystems) {
+        return "the text of `nvme list -v`; save that of `nvme list`, or add -o json";
+    }
+    const bool is_page = line.starts_with("NVME Identify ") || line.starts_with("NVMe NVM Identify ") ||
+                         line.starts_with("ZNS ") || line.find(" for NVME device:") != npos ||
+                         line.starts_with("get-feature:");
+    return is_page ? fmt::format("a page of nvme-cli's that is not read, '{}'; `nvme smart-log` has the drive's health",
+                                 line.substr(0, std::min(line.find(" for NVME"), std::size_t{60})))
+                   : "";
+}
+
+std::string fragment_of(std::string_view line) {
+    const std::optional<pasted::Labelled> entry = pasted::labelled(line);
+    if (!entry || entry->value.find_first_of("0123456789") == npos) {
+        return entry && entry->name.starts_with("selftestresult") ? fragment_of("Operation Result: 0") : "";
+    }
+    const auto is_in = [&](const Layout& layout) { return layout.find(entry->name) != nullptr; };
+    const char* const command = entry->name.starts_with("lbaf") || is_in(namespace_layout()) ? "id-ns"
+                                : is_in(nvm_namespace_layout())                              ? "nvm-id-ns"
+                                : is_in(controller_layout())                                 ? "id-ctrl"
+                                : is_in(firmware_layout())                                   ? "fw-log"
+                                : is_in(self_test_layout()) && !is_in(smart_layout())        ? "self-test-log"
+                                                                                             : nullptr;
+    return command == nullptr ? "" : fmt::format("a part of the output of `nvme {}`; save all of it", command);
+}
+
+}  // namespace nvmelens::imported

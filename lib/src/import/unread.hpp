@@ -1,0 +1,50 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "import/lines.hpp"
+#include "nvmelens/snapshot.hpp"
+
+namespace nvmelens::imported {
+
+/// Accounts for what no reader took. Prose and prompts are harmless; anything else is named, with its lines.
+class Unread {
+public:
+    /// A line outside any report.
+    void add(const pasted::Line& line);
+    /// A line of a report, which may have many that we have no use for. Only one that shows health is named.
+    void add_if_health(const pasted::Line& line);
+    /// Something that is known to be `what`, at this line.
+    void add(std::size_t line, const std::string& what, bool may_hold_health);
+
+    /// From here to end(), all lines are `what`.
+    void begin(std::string what) { block_ = std::move(what); }
+    void end();
+    [[nodiscard]] bool in_block() const { return !block_.empty(); }
+
+    /// Each reason has the lines, and what they seem to be. The files are left empty.
+    [[nodiscard]] std::vector<SkippedInput> parts() const;
+
+    std::string place;  ///< that the lines are counted in, if not in the file: " of its stdout"
+
+private:
+    struct Run {
+        std::size_t first, last;
+        std::string what, place;
+        bool may_hold_health;
+    };
+
+    [[nodiscard]] bool shows_health_with_last(const pasted::Line& line);
+
+    std::vector<Run> runs_;
+    std::string block_;
+    pasted::Line last_;
+    std::size_t labelled_in_row_ = 0;
+};
+
+inline constexpr std::string_view unknown_health =
+    "an NVMe drive's health in a form that is not read; save the whole output of `smartctl -a` or `nvme smart-log`";
+inline constexpr std::string_view unknown_output = "another program's output";
+
+}  // namespace nvmelens::imported

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "nvmelens/bytes.hpp"
+
+namespace nvmelens::cli {
+
+/// A dump under its title, as our own `-o hex` prints it: "# nvme0: Get Log Page 09h (endurance group 1)".
+struct TitledPage {
+    std::string device;
+    std::string name;
+    std::string dump;  ///< its lines are numbered as in the file
+
+    /// The namespace, group or attribute in the name.
+    [[nodiscard]] std::optional<std::uint64_t> id() const;
+};
+
+/// Splits `text` at each title that is followed by a dump. It has none unless it is our output.
+std::vector<TitledPage> titled_pages(std::string_view text);
+
+}  // namespace nvmelens::cli
