@@ -1,6 +1,7 @@
-"""The benchmark of `fleet`: fleet.py NVMELENS [FOLDER OF REPORTS]"""
+"""The benchmark of `fleet`: fleet.py NVMELENS [FOLDER OF REPORTS]; $RELEASED may name the program of 0.2.0"""
 
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -40,15 +41,24 @@ def main(program, reports=None):
         commands = {"large": [program, "fleet", large, "-o", "json"], "small": [program, "fleet", small, "-o", "json"],
                     "jq": ["jq", "-c", ".serial", large]}
         commands |= {"reports": [program, "fleet", reports, "-o", "json"]} if reports else {}
+        if released := os.environ.get("RELEASED"):
+            commands["released"] = [released, "fleet", large, "-o", "json"]
         figures = measure(commands, 3)
+        outputs = {form: measure({form: [program, "inventory", "--from", large, "-o", form]}, 1)[form][1]
+                   for form in ("ndjson", "prometheus")}
         megabytes = large.stat().st_size / 1e6
     seconds, peak = figures["large"]
     print("| Work | nvmelens | Against | Ratio | Target |\n|---|---|---|---|---|")
     for work, other, target in [(f"50,000 drives of NDJSON ({megabytes:.0f} MB), against `jq -c .serial`", "jq", "1.0"),
-                                ("the same, against 5,000 drives", "small", "12")]:
+                                ("the same, against 5,000 drives", "small", "12"),
+                                *[("the same, against release 0.2.0", "released", "0.7")] * ("released" in figures)]:
         against = figures[other][0]
         print(f"| {work} | {seconds:.2f} s | {against:.2f} s | {seconds / against:.3g} | {target} |")
     print(f"| the same, peak memory | {peak:.0f} MiB | | | 256 MiB |")
+    for form, mebibytes in outputs.items():
+        size = megabytes / 1.048576
+        print(f"| `inventory --from` it, `-o {form}`: peak memory, against its size | {mebibytes:.0f} MiB "
+              f"| {size:.0f} MiB | {mebibytes / size:.3g} | 2 |")
     if reports:
         print("| the folder of reports | {:.2f} s, {:.0f} MiB | | | |".format(*figures["reports"]))
 

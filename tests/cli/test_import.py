@@ -151,6 +151,10 @@ def test_a_counter_above_64_bits_keeps_its_digits():
         assert str(2**96 + 12) in imported(report)["warnings"][0]["message"]
 
 
+def test_a_collector_may_put_the_heading_of_other_protocols_above_the_smart_log():
+    assert imported(smartctl().replace("START OF SMART", "START OF READ SMART")) == imported(smartctl())
+
+
 def test_smartctls_verdict_alone_is_a_finding():
     report = "=== START OF SMART DATA SECTION ===\nSMART overall-health self-assessment test result: FAILED!\n"
     named = imported(report + "- media has been placed in read only mode\n")

@@ -40,6 +40,7 @@ private:
     Parts& parts_;
     bool open_ = false;
     bool headed_ = false;                  ///< smartctl's banner or a section's heading was seen
+    bool ata_heading_ = false;             ///< of the SMART data; some collectors put it above an NVMe drive's too
     bool nvme_ = false;                    ///< a line was seen that only an NVMe drive's report has
     std::optional<SkippedInput> foreign_;  ///< why the report is not one to read
     std::vector<pasted::Line> held_;       ///< taken before `nvme_`, and so unread if that never comes

@@ -22,7 +22,8 @@ constexpr std::array<std::string_view, 14> figures{
 };
 
 /// These need no figure beside them.
-constexpr std::array<std::string_view, 12> failures{
+constexpr std::array<std::string_view, 13> failures{
+    "resultfailed",
     "failedsegment",
     "fatalorunknowntesterror",
     "errormod",
@@ -96,17 +97,25 @@ bool shows_health(std::string_view text) {
     if (is_sentence(text) && !name.ends_with("threshold") && !name.ends_with("mode")) {
         return false;
     }
-    std::size_t named = 0;
     for (const std::string_view figure : figures) {
-        for (std::size_t at = name.find(figure); at != npos; at = name.find(figure, at + 1), ++named) {
+        for (std::size_t at = name.find(figure); at != npos; at = name.find(figure, at + 1)) {
             if (gives_value(text.substr(ends[at + figure.size() - 1]))) {
                 return true;
             }
         }
     }
-    const bool heads_table = named >= 2 || (named == 1 && text.find(' ') == npos && text.find_first_of(",;") != npos);
-    return heads_table || text.starts_with("smart log:") || is_error_row(text) ||
+    return text.starts_with("smart log:") || is_error_row(text) ||
            std::ranges::any_of(failures, [&](std::string_view failure) { return name.find(failure) != npos; });
+}
+
+bool heads_health_table(std::string_view line) {
+    const std::vector<std::string_view> cells = pasted::words_of(line, ",;|");
+    const auto is_name = [](std::string_view cell) { return pasted::words_of(cell).size() <= 5; };
+    const auto is_figure = [](std::string_view cell) { return names_health(name_of(cell)); };
+    const std::vector<std::string_view> words = pasted::words_of(line);
+    return !is_sentence(line) && !line.ends_with('.') &&
+           ((cells.size() > 1 && std::ranges::all_of(cells, is_name) && std::ranges::any_of(cells, is_figure)) ||
+            std::ranges::count_if(words, is_figure) > 1);
 }
 
 bool is_dump_row(std::string_view line) {

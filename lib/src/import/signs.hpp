@@ -14,6 +14,9 @@ bool names_health(std::string_view name);
 /// Whether `text` seems to give such a figure, or to say that one could not be read. A sentence about them does not.
 bool shows_health(std::string_view text);
 
+/// Whether the line has such a figure among the headings of a table.
+bool heads_health_table(std::string_view line);
+
 /// Whether the line is a row of a hex dump, which could be of any page.
 bool is_dump_row(std::string_view line);
 

@@ -157,6 +157,9 @@ Draft& SmartctlText::draft() {
 }
 
 void SmartctlText::close() {
+    if (open_ && ata_heading_ && !nvme_ && !foreign_ && parts_.last().model.empty()) {
+        foreign_ = not_nvme("ATA or SCSI", "");
+    }
     if (open_ && (foreign_ || !(nvme_ || (headed_ && !parts_.last().model.empty())))) {
         if (foreign_ && (headed_ || foreign_->may_hold_health)) {
             parts_.refuse(*foreign_);
@@ -166,7 +169,7 @@ void SmartctlText::close() {
             pass_over(line);
         }
     }
-    open_ = headed_ = nvme_ = false;
+    open_ = headed_ = nvme_ = ata_heading_ = false;
     foreign_.reset();
     held_.clear();
     table_ = Table::none;
@@ -188,8 +191,10 @@ void SmartctlText::pass_over(const Line& line) {
 /// For a line that the report has had already: the next one has lost its banner.
 void SmartctlText::restart() {
     const bool headed = headed_;
+    const bool ata_heading = ata_heading_;
     close();
     headed_ = headed;
+    ata_heading_ = ata_heading;
 }
 
 void SmartctlText::read(const Line& line) {
@@ -228,20 +233,20 @@ bool SmartctlText::read_heading(const Line& line) {
         (text.starts_with("=== START OF INFORMATION") && open_ && (foreign_ || !is_empty(draft())))) {
         close();
     }
-    // A heading that only one protocol has ends a report of the other.
+    // A heading that only NVMe has ends another protocol's report.
     const bool of_nvme =
         text.starts_with("=== START OF SMART DATA") || text.find("(NVMe Log 0x") != std::string_view::npos;
-    const bool of_others = text.starts_with("=== START OF READ SMART DATA");
+
     const bool second_log = open_ && ((text.starts_with("Self-test Log (") && draft().self_tests) ||
                                       (text.starts_with("Error Information (") && draft().error_log));
-    if ((of_nvme && foreign_) || (of_others && nvme_) || second_log) {
+    if ((of_nvme && foreign_) || second_log) {
         restart();
     }
     if (is_banner(text) || text.starts_with("=== START OF ")) {
         draft();
         headed_ = true;
         nvme_ |= of_nvme;
-        foreign_ = of_others && !foreign_ ? not_nvme("ATA or SCSI", "") : foreign_;
+        ata_heading_ = text.starts_with("=== START OF READ SMART DATA");
     } else if (text.starts_with("Supported Power States")) {
         table_ = Table::power_states;
     } else if (text.starts_with("Supported LBA Sizes")) {
@@ -268,6 +273,7 @@ bool SmartctlText::read_heading(const Line& line) {
 }
 
 bool SmartctlText::read_row(const Line& line) {
+    constexpr std::size_t longest_message = 9;  // in words; more is another row, joined to this one
     const Words row = words_of(line.text);
     const std::optional<uint128> number = count_in(row[0]);
     Draft& drive = draft();
@@ -278,7 +284,8 @@ bool SmartctlText::read_row(const Line& line) {
         add_format(drive.namespaces.back(), row);
     } else if (table_ == Table::errors && line.text == "No Errors Logged") {
         drive.error_log.emplace();
-    } else if (table_ == Table::errors && number && row.size() >= 9) {
+    } else if (table_ == Table::errors && number && row.size() >= 9 && count_in(row[1]) &&
+               row.size() < 9 + longest_message) {
         add_error(drive, row);
     } else {
         return table_ == Table::self_tests && read_self_test_row(drive, line, row);

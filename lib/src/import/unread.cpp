@@ -10,7 +10,8 @@ namespace nvmelens::imported {
 bool Unread::shows_health_with_last(const pasted::Line& line) {
     constexpr std::size_t longest_label = 40;
     const bool may_go_on = last_.number + 2 >= line.number && last_.text.size() < longest_label;
-    const bool shows = shows_health(line.text) || (may_go_on && shows_health(last_.text + " " + line.text));
+    const bool shows = shows_health(line.text) || heads_health_table(line.text) ||
+                       (may_go_on && shows_health(last_.text + " " + line.text));
     last_ = shows ? pasted::Line() : line;
     return shows;
 }
