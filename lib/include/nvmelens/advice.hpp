@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -7,10 +8,18 @@
 
 namespace nvmelens {
 
+/// Options that meet the write granularity where the usual ones cannot, at a price.
+struct Alternative {
+    std::vector<std::string> options;  ///< in place of the usual ones
+    std::string needs;                 ///< what they need, and what they cost
+};
+
 struct Advice {
-    std::string tool;                  ///< "mkfs.xfs", "mkfs.ext4", "zpool", "pvcreate", "mdadm", "cryptsetup", ...
-    std::vector<std::string> options;  ///< one command-line word each; none if the defaults are fine
-    std::string reason;                ///< the fields behind it, and any limit that changed it
+    std::string tool;                      ///< "mkfs.xfs", "mkfs.ext4", "zpool", "pvcreate", "mdadm", "cryptsetup", ...
+    std::vector<std::string> options;      ///< one command-line word each; none leaves the tool at its defaults
+    std::string reason;                    ///< the fields behind it, and any limit that changed it
+    std::optional<std::string> caution{};  ///< what the options can break, or a weak fact that they rest on
+    std::vector<Alternative> alternatives{};
 };
 
 /// Options that fit other tools to a namespace, one entry per tool. Each meets the hint that it cites, or else is the
@@ -23,6 +32,9 @@ struct AdvisedDevice {
     QueueLimits queue;                        ///< what a tool makes of these by itself is kept, where it is right
     std::optional<std::uint64_t> size_bytes;  ///< of a partition; the namespace's if empty
 };
+
+/// Every tool that advise() can have an entry for, in its order.
+std::vector<std::string> advised_tools();
 
 /// advise() for one block device.
 std::vector<Advice> advise_device(const NamespaceIdentity& identity, const Alignment& alignment,

@@ -10,7 +10,7 @@
 
 namespace nvmelens {
 
-/// What Host::find() resolves, or else the drive with this serial number, or each namespace that this mount point or
+/// What Host::find() resolves, or else the drive with this serial number, or each namespace that this file, directory,
 /// mapper or md device lies on. If it lies on other disks as well, a warning in `notes` says so.
 /// Throws Error (usage) if the name is none of these, or could be several: the message lists them.
 std::vector<Target> find_targets(const Host& host, const std::string& name, Notes& notes);

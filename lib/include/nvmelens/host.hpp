@@ -22,11 +22,13 @@ struct Target {
     std::string named_volume;            ///< the mapper or md device that was named, or that the mount point is on
 };
 
-/// A device that a mount point or a volume lies on.
+/// A device that a path or a volume lies on.
 struct Footing {
-    std::string named;   ///< the mount point or volume, spelled in full
-    std::string volume;  ///< as Target::named_volume
-    std::string device;  ///< a whole disk or a partition
+    std::string named;         ///< the mount point or volume, spelled in full
+    std::string volume;        ///< as Target::named_volume
+    std::string device;        ///< a whole disk or a partition
+    bool below_mount_point{};  ///< the name was of a file or directory somewhere below `named`
+    bool assumed{};            ///< another file system, which a capture does not record, may be mounted in between
 };
 
 struct ChangeOptions {
@@ -57,7 +59,7 @@ public:
     /// Has the kernel look for new namespaces on `drive`. Throws Error if it cannot be asked.
     virtual void rescan(const DriveNode& drive) const = 0;
 
-    /// The NVMe and other block devices that a mount point or a volume lies on; none if `name` is neither.
+    /// The NVMe and other block devices that a path or a volume lies on; none if `name` is neither.
     [[nodiscard]] virtual std::vector<Footing> footings(const std::string& /*name*/) const { return {}; }
     /// The NVMe controllers on the PCI bus that are not among all(). Empty if that is not known, as in an old capture.
     [[nodiscard]] virtual std::optional<std::vector<UnclaimedController>> unclaimed_controllers() const { return {}; }

@@ -70,6 +70,9 @@ struct QueueLimits {
     std::optional<std::uint64_t> discard_granularity_bytes;
     std::optional<std::uint64_t> chunk_bytes;
     std::optional<std::uint64_t> max_transfer_bytes;
+    /// The longest write that the kernel takes with RWF_ATOMIC: 0 if it takes none, and empty before Linux 6.11.
+    std::optional<std::uint64_t> atomic_write_unit_max_bytes{};
+    std::optional<std::uint64_t> atomic_write_boundary_bytes{};
     Unknown unknown{};
 };
 
@@ -94,6 +97,15 @@ struct Volume {
     std::string name;    ///< device-mapper's name for it, if any
     std::vector<Extent> extents;
     std::string unexamined;  ///< why some or all of its extents are unknown; empty if none is
+};
+
+/// A mounted file system on a namespace, partition or volume.
+struct FileSystem {
+    std::string device;
+    std::string type;                    ///< as mount names it: "xfs", "ext4", ...
+    std::uint64_t allocation_bytes = 0;  ///< its block, or ext4's cluster
+    std::uint64_t stripe_bytes = 0;      ///< XFS's stripe unit or ext4's stripe; 0 if it has none
+    std::string unexamined;              ///< why those sizes are unknown; empty if they are known
 };
 
 enum class CommandSet : std::uint8_t { nvm, zoned, key_value, other };
@@ -140,6 +152,8 @@ struct DriveNode {
     std::vector<ControllerNode> controllers;
     std::vector<NamespaceNode> namespaces;  ///< ascending by NSID
     std::vector<Volume> volumes;            ///< filled by Host::add_layout()
+    /// Filled by Host::add_layout(). Empty if they are not known, as in an old capture.
+    std::optional<std::vector<FileSystem>> file_systems{};
 
     /// The entry of `controllers` for `device`. Throws Error (usage) if there is none.
     [[nodiscard]] const ControllerNode& controller() const;

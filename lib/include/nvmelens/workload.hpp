@@ -60,6 +60,26 @@ struct UnitCost {
     std::uint64_t unit_bytes = 0;
     std::optional<double> predicted_write_amplification;  ///< bytes of the units that each write touches, per byte
     std::optional<double> coalesced_write_amplification;  ///< after joining writes that continue one another
+    Amount predicted_media_bytes{};  ///< the bytes behind the first ratio. Compare runs by these, and not by the ratio
+    Amount coalesced_media_bytes{};  ///< the bytes behind the second
+};
+
+/// Why a write costs the media more than its length.
+enum class ExcessCause : std::uint8_t {
+    short_write,   ///< it is shorter than the unit
+    partial_unit,  ///< it is longer, but not a whole number of units
+    misaligned,    ///< it is a whole number of units, but does not start at one
+};
+
+/// The enumerator's name.
+std::string_view to_string(ExcessCause cause);
+
+/// The writes that have one cause.
+struct Excess {
+    ExcessCause cause = ExcessCause::short_write;
+    std::uint64_t requests = 0;
+    std::uint64_t written_bytes = 0;
+    Amount excess_bytes;  ///< their predicted bytes to the media, less those written
 };
 
 struct WorkloadFit {
@@ -67,10 +87,14 @@ struct WorkloadFit {
     std::optional<UnitCost> own_unit;      ///< at the write granularity, or else the alignment; empty without either
     std::vector<UnitCost> units;           ///< at 4, 16, 32 and 64 KiB
     std::vector<TaskFit> tasks;            ///< those with the most requests that do not conform come first
+    std::vector<Excess> excess{};          ///< at `own_unit`, the largest first
 };
 
 /// `alignment`, with `unit_bytes` as the alignment and the granularity of every operation.
 Alignment with_unit(Alignment alignment, std::uint64_t unit_bytes);
+
+/// The bytes of all the units that a write touches.
+uint128 media_bytes(ByteRange write, std::uint64_t unit_bytes);
 
 /// Judges requests as check_io() does, and adds them up in bounded memory.
 class Workload {
@@ -89,6 +113,8 @@ public:
     void clear();
 
     [[nodiscard]] std::uint64_t requests() const;
+    /// That of WorkloadFit::own_unit.
+    [[nodiscard]] std::optional<std::uint64_t> unit_bytes() const { return own_unit_bytes_; }
     [[nodiscard]] WorkloadFit fit() const;
 
 private:
@@ -101,6 +127,11 @@ private:
         TaskFit fit;
         uint128 touched_bytes = 0;
     };
+    struct ExcessTally {
+        std::uint64_t requests = 0;
+        std::uint64_t written_bytes = 0;
+        uint128 excess_bytes = 0;
+    };
     struct RunEnd {
         std::uint64_t device = 0;
         std::uint64_t offset_bytes = 0;
@@ -109,6 +140,7 @@ private:
     bool judge(const TracedRequest& request);
     bool continues_a_run(const TracedRequest& write);
     void add_write(const TracedRequest& write);
+    void add_excess(ByteRange write, std::uint64_t unit);
     void add_to_task(const TracedRequest& request, bool conforms);
 
     std::uint64_t block_bytes_;
@@ -116,6 +148,7 @@ private:
     std::array<OperationFit, 3> operations_;  ///< with a place for every rule and class
     std::vector<UnitTally> units_;            ///< the usual ones, then its own
     std::array<RunEnd, open_runs> runs_{};    ///< the latest first
+    std::array<ExcessTally, 3> excess_{};     ///< by ExcessCause
     std::map<std::string, TaskTally, std::less<>> tasks_;
 };
 

@@ -7,6 +7,7 @@
 #include <bit>
 #include <numeric>
 
+#include "align/starts.hpp"
 #include "nvmelens/io_check.hpp"
 #include "nvmelens/text.hpp"
 
@@ -17,10 +18,16 @@ namespace {
 
 constexpr std::uint64_t kib = 1024;
 constexpr std::uint64_t mib = kib * kib;
-constexpr std::uint64_t memory_page = 4 * kib;     // the largest block that every kernel mounts
-constexpr std::uint64_t largest_unit = 128 * mib;  // no tool takes a stripe or a start much beyond this
+constexpr std::uint64_t memory_page = 4 * kib;  // the largest block that every kernel mounts
 
-/// The plausible write hints. Where the drive gives only one, a block stands in for the other.
+/// What the write granularity and alignment of a Geometry rest on.
+enum class Basis : std::uint8_t {
+    hints,         ///< the drive's, or the unit that was given
+    optimal_size,  ///< a throughput hint: good for stripes and starts, but it need not be the drive's unit
+    nothing,       ///< they are one block
+};
+
+/// The plausible hints. Where the drive gives only one for writes, a block stands in for the other.
 struct Geometry {
     std::uint64_t block;
     Hint alignment;
@@ -29,13 +36,27 @@ struct Geometry {
     std::optional<Hint> atomic;  ///< through a loss of power
     std::uint64_t sector = 0;    ///< the largest that is both useful and safe
     QueueLimits queue;
+    Basis basis = Basis::hints;
+    std::string lacks;  ///< why the basis is not the hints
+    IoHints read;
+    std::optional<Hint> read_start;  ///< the read alignment, if starts can meet it
+    bool awupf_only = false;
 
     /// The smallest size at which one conforming write can follow another.
     [[nodiscard]] std::uint64_t unit() const { return std::lcm(alignment.bytes, granularity.bytes); }
+    /// What the start of a partition, an extent or a chunk should be a multiple of.
+    [[nodiscard]] std::uint64_t start_alignment() const {
+        return std::lcm(alignment.bytes, read_start ? read_start->bytes : 1);
+    }
     /// Tools start data at multiples of 1 MiB, and that should stay true.
-    [[nodiscard]] std::uint64_t start() const { return std::lcm(alignment.bytes, mib); }
+    [[nodiscard]] std::uint64_t start() const { return std::lcm(start_alignment(), usual_start_bytes); }
     /// What a file system should allocate in.
     [[nodiscard]] std::uint64_t stripe() const { return std::lcm(unit(), memory_page); }
+    /// Whether a file system's block or record could be the stripe, and would then be larger than usual.
+    [[nodiscard]] bool wants_blocks_up_to(std::uint64_t largest) const {
+        return basis == Basis::hints && granularity.bytes > std::max(memory_page, block) &&
+               std::has_single_bit(stripe()) && stripe() <= largest;
+    }
 
     /// The kernel's optimal I/O size, if it is several stripes wide, as on a RAID.
     [[nodiscard]] std::optional<std::uint64_t> kernel_width() const {
@@ -49,7 +70,7 @@ struct Geometry {
     /// That width, if the usual 1 MiB is no multiple of it. LVM and cryptsetup then start their data at one.
     [[nodiscard]] std::optional<std::uint64_t> odd_kernel_width() const {
         const std::optional<std::uint64_t> width = kernel_width();
-        return width && mib % *width != 0 ? width : std::nullopt;
+        return width && mib % *width != 0 && *width % start_alignment() == 0 ? width : std::nullopt;
     }
 };
 
@@ -57,19 +78,32 @@ std::string cite(const Hint& hint) {
     return fmt::format("{} ({})", hint.source, binary_size(hint.bytes));
 }
 
-/// As LVM, mdadm and mkfs.xfs all read it. Every size here is a multiple of 4 KiB.
+/// A size in the spelling that LVM, mdadm, ZFS and mkfs.xfs read. Every size here is a multiple of 4 KiB.
 std::string in_kib(std::uint64_t bytes, char suffix = 'k') {
     return std::to_string(bytes / kib) + suffix;
 }
 
 std::string cite_both(const Geometry& drive) {
-    return fmt::format("{} and {}", cite(drive.granularity), cite(drive.alignment));
+    return drive.granularity.source == drive.alignment.source
+               ? cite(drive.granularity)
+               : fmt::format("{} and {}", cite(drive.granularity), cite(drive.alignment));
 }
 
-std::string stripe_reason(const Geometry& drive) {
-    return "allocates in multiples of " + cite_both(drive) +
-           (drive.block <= memory_page ? "; the block size is capped at 4 KiB, as larger ones need a recent kernel"
-                                       : "");
+std::string cite_starts(const Geometry& drive) {
+    if (!drive.read_start) {
+        return cite(drive.alignment) +
+               (drive.read.alignment ? ", though not " + cite(*drive.read.alignment) + ", which is too large," : "");
+    }
+    return (drive.basis == Basis::nothing ? "" : cite(drive.alignment) + " and ") + cite(*drive.read_start);
+}
+
+std::uint64_t round_up(std::uint64_t bytes, std::uint64_t unit) {
+    return (bytes + unit - 1) / unit * unit;
+}
+
+/// The reason for an option that only the write hints could have changed.
+std::string without_hints(const Geometry& drive) {
+    return drive.lacks + ", so it stays at its default; if the data sheet gives the drive's unit, pass --unit";
 }
 
 std::string found_alone(const Geometry& drive, std::string_view what) {
@@ -78,7 +112,7 @@ std::string found_alone(const Geometry& drive, std::string_view what) {
 
 /// Why the sectors are smaller than the drive would like, if they are.
 std::string sector_cap(const Geometry& drive) {
-    if (drive.sector >= std::min(memory_page, std::bit_floor(drive.granularity.bytes))) {
+    if (drive.basis != Basis::hints || drive.sector >= std::min(memory_page, std::bit_floor(drive.granularity.bytes))) {
         return "";
     }
     std::string why = "the drive reports no larger write as atomic through a loss of power";
@@ -90,42 +124,70 @@ std::string sector_cap(const Geometry& drive) {
     return fmt::format("; sectors are capped at {}, as {}", binary_size(drive.sector), why);
 }
 
+std::optional<std::string> sector_caution(const Geometry& drive) {
+    if (drive.sector <= drive.block) {
+        return {};
+    }
+    return fmt::format(
+        "sectors of {} over blocks of {} can break guests, disk images and direct I/O that use {} bytes; "
+        "for those, keep sectors of {}{}",
+        binary_size(drive.sector), binary_size(drive.block), drive.block, drive.block,
+        drive.awupf_only ? ". That such a sector cannot tear rests on AWUPF alone, which newer kernels "
+                           "do not believe"
+                         : "");
+}
+
 Advice for_xfs(const Geometry& drive) {
     const std::uint64_t block = std::max(memory_page, drive.block);
     const std::uint64_t stripe = drive.stripe();
-    Advice advice{"mkfs.xfs", {"-b", fmt::format("size={}", block), "-s", fmt::format("size={}", drive.sector)}};
+    const auto with_blocks = [&](std::uint64_t bytes) {
+        return std::vector<std::string>{"-b", fmt::format("size={}", bytes), "-s",
+                                        fmt::format("size={}", drive.sector)};
+    };
+    Advice advice{.tool = "mkfs.xfs", .options = with_blocks(block), .caution = sector_caution(drive)};
     const std::optional<std::uint64_t> width = drive.kernel_width();
     if (stripe == block) {
         advice.reason = "its blocks already fit " + cite_both(drive);
     } else if (width && drive.queue.minimum_io_bytes == stripe && drive.queue.physical_block_bytes != stripe) {
-        // It ignores the limits where the minimum I/O size is just the physical block.
+        // mkfs.xfs ignores the limits where the minimum I/O size is just the physical block.
         advice.reason = found_alone(drive, fmt::format("su={},sw={}", in_kib(stripe), *width / stripe));
     } else {
         const Hint optimal = drive.optimal.value_or(Hint{stripe, ""});
         const std::uint64_t stripes = optimal.bytes % stripe == 0 ? optimal.bytes / stripe : 1;
         advice.options.insert(advice.options.end(), {"-d", fmt::format("su={},sw={}", in_kib(stripe), stripes)});
-        advice.reason = stripe_reason(drive) + (stripes > 1 ? "; the width is " + cite(optimal) : "");
+        advice.reason = fmt::format("starts large files at multiples of {}, but still overwrites single blocks{}",
+                                    cite_both(drive), stripes > 1 ? "; the width is " + cite(optimal) : "");
     }
     advice.reason += sector_cap(drive);
+    if (drive.wants_blocks_up_to(64 * kib)) {
+        advice.alternatives.push_back(
+            {with_blocks(stripe), fmt::format("Linux 6.12 or later, to mount it. Buffered writes to files then go out "
+                                              "in whole units, but not the log's, and each file takes at least {}",
+                                              binary_size(stripe))});
+    }
     return advice;
 }
 
 Advice for_ext4(const Geometry& drive) {
     const std::uint64_t block = std::max(memory_page, drive.block);
-    const std::uint64_t blocks = drive.stripe() / block;
     Advice advice{"mkfs.ext4", {"-b", std::to_string(block)}};
-    if (blocks == 1) {
-        advice.reason = "its blocks already fit " + cite_both(drive);
-    } else if (const std::optional<std::uint64_t> width = drive.kernel_width()) {
-        advice.reason = found_alone(drive, fmt::format("stripe_width={}", *width / block));
-    } else {
-        advice.options.insert(advice.options.end(), {"-E", fmt::format("stride={0},stripe_width={0}", blocks)});
-        advice.reason = stripe_reason(drive);
+    advice.reason = drive.stripe() == block
+                        ? "its blocks already fit " + cite_both(drive)
+                        : fmt::format(
+                              "the default, which does not meet {}; no stripe is advised, since ext4's stripe "
+                              "allocator does badly on flash",
+                              cite_both(drive));
+    if (drive.wants_blocks_up_to(mib)) {
+        advice.alternatives.push_back(
+            {{"-b", std::to_string(block), "-O", "bigalloc", "-C", std::to_string(drive.stripe())},
+             fmt::format("a program that writes whole units: bigalloc aligns each file, but still overwrites single "
+                         "blocks. Each file takes at least {}",
+                         binary_size(drive.stripe()))});
     }
     return advice;
 }
 
-Advice for_zfs(const Geometry& drive) {
+Advice with_ashift(const Geometry& drive) {
     constexpr int largest_automatic = 14;
     constexpr int largest_accepted = 16;
     const int usual = std::countr_zero(std::max(memory_page, drive.block));
@@ -133,6 +195,11 @@ Advice for_zfs(const Geometry& drive) {
     const auto with = [](int ashift, std::string reason) {
         return Advice{"zpool", {"-o", fmt::format("ashift={}", ashift)}, std::move(reason)};
     };
+    if (drive.basis != Basis::hints) {
+        return with(usual, drive.lacks +
+                               ", and on 512-byte blocks ZFS would take ashift=9 for the life of the vdev; "
+                               "if the data sheet gives the drive's unit, pass --unit");
+    }
     if (!std::has_single_bit(drive.alignment.bytes) || wanted > largest_accepted) {
         return with(usual, fmt::format("the default: ashift gives a power of two up to 64 KiB, and none meets {}",
                                        cite(drive.alignment)));
@@ -148,6 +215,20 @@ Advice for_zfs(const Geometry& drive) {
                                         : ""));
 }
 
+Advice for_zfs(const Geometry& drive) {
+    Advice advice = with_ashift(drive);
+    if (drive.wants_blocks_up_to(128 * kib)) {
+        const std::string size = in_kib(drive.stripe(), 'K');
+        const std::string limit =
+            "compression off, or records shrink below the unit; and ashift alone decides where they start";
+        advice.alternatives = {
+            {advice.options, "files of at least that size, and " + limit},
+            {{"-o", "volblocksize=" + size}, "`zfs create -V` in place of zpool, for a zvol; " + limit}};
+        advice.alternatives[0].options.insert(advice.alternatives[0].options.end(), {"-O", "recordsize=" + size});
+    }
+    return advice;
+}
+
 Advice for_lvm(const Geometry& drive) {
     Advice advice{"pvcreate"};
     if (const std::optional<std::uint64_t> width = drive.odd_kernel_width()) {
@@ -155,9 +236,9 @@ Advice for_lvm(const Geometry& drive) {
     } else {
         advice.options = {"--dataalignment", in_kib(drive.start())};
         advice.reason =
-            fmt::format("starts the first extent at a multiple of {} and of the usual 1 MiB", cite(drive.alignment));
+            fmt::format("starts the first extent at a multiple of {} and of the usual 1 MiB", cite_starts(drive));
     }
-    if (4 * mib % drive.alignment.bytes != 0) {
+    if (4 * mib % drive.start_alignment() != 0) {
         advice.reason +=
             fmt::format("; also give vgcreate -s {}, as extents are 4 MiB otherwise", in_kib(drive.start()));
     }
@@ -165,15 +246,14 @@ Advice for_lvm(const Geometry& drive) {
 }
 
 Advice for_md(const Geometry& drive) {
-    const std::uint64_t unit = drive.stripe();
-    const std::uint64_t chunk = (512 * kib + unit - 1) / unit * unit;
+    const std::uint64_t chunk = round_up(512 * kib, std::lcm(drive.stripe(), drive.start_alignment()));
     // Near what mdadm leaves by itself, for the bitmap and for reshaping.
-    const std::uint64_t offset = (128 * mib + drive.start() - 1) / drive.start() * drive.start();
+    const std::uint64_t offset = round_up(128 * mib, drive.start());
     Advice advice{
         "mdadm",
         {"--chunk=" + in_kib(chunk, 'K'), "--data-offset=" + in_kib(offset, 'K')},
         fmt::format("chunks are a multiple of {}, and data starts at a multiple of {}; RAID 1 takes no --chunk",
-                    cite(drive.granularity), cite(drive.alignment))};
+                    cite(drive.granularity), cite_starts(drive))};
     if (!std::has_single_bit(chunk)) {
         advice.reason += "; only RAID 0 takes this chunk, as the other levels need a power of two";
     }
@@ -181,13 +261,14 @@ Advice for_md(const Geometry& drive) {
 }
 
 Advice for_cryptsetup(const Geometry& drive) {
-    Advice advice{"cryptsetup", {"--sector-size", std::to_string(drive.sector)}, "for luksFormat: "};
+    Advice advice{
+        "cryptsetup", {"--sector-size", std::to_string(drive.sector)}, "for luksFormat: ", sector_caution(drive)};
     if (const std::optional<std::uint64_t> width = drive.odd_kernel_width()) {
         advice.reason += found_alone(drive, "a data alignment of " + binary_size(*width));
     } else {
-        const std::uint64_t offset = (16 * mib + drive.start() - 1) / drive.start() * drive.start();
+        const std::uint64_t offset = round_up(16 * mib, drive.start());
         advice.options.insert(advice.options.end(), {"--offset", std::to_string(offset / 512)});
-        advice.reason += fmt::format("data starts at a multiple of {} after the 16 MiB header", cite(drive.alignment));
+        advice.reason += fmt::format("data starts at a multiple of {} after the 16 MiB header", cite_starts(drive));
     }
     advice.reason += sector_cap(drive);
     return advice;
@@ -198,6 +279,9 @@ Advice for_ceph(const Geometry& drive) {
         return Advice{"ceph", {fmt::format("bluestore_min_alloc_size_ssd={}", size)}, std::move(reason)};
     };
     const std::uint64_t usual = std::max(memory_page, drive.block);
+    if (drive.basis != Basis::hints) {
+        return {"ceph", {}, without_hints(drive)};
+    }
     if (!std::has_single_bit(drive.stripe())) {
         return with(usual, "the default: BlueStore's unit is a power of two, and none meets " + cite_both(drive));
     }
@@ -212,27 +296,52 @@ Advice for_ceph(const Geometry& drive) {
 
 Advice for_sfdisk(const Geometry& drive) {
     const std::uint64_t with_width = std::lcm(drive.start(), drive.optimal ? drive.odd_kernel_width().value_or(1) : 1);
-    const std::uint64_t start = with_width <= largest_unit ? with_width : drive.start();
+    const std::uint64_t start = with_width <= largest_unit_bytes ? with_width : drive.start();
     return {"sfdisk",
             {fmt::format("start={}MiB", start / mib)},
             fmt::format("a line of its script; start each partition at a multiple of this, which fits {}{} and the "
                         "usual 1 MiB",
-                        cite(drive.alignment), start == drive.start() ? "" : ", the kernel's optimal I/O size")};
+                        cite_starts(drive), start == drive.start() ? "" : ", the kernel's optimal I/O size")};
+}
+
+/// The smallest I/O of one direction that fits its hints.
+struct FioSizes {
+    std::uint64_t length = memory_page;  ///< fio's default
+    std::uint64_t alignment = memory_page;
+    std::string reason;
+};
+
+FioSizes fio_sizes(const char* direction, const IoHints& hints, std::uint64_t block) {
+    const Hint granularity = hints.granularity.value_or(Hint{block, "the block size"});
+    const Hint alignment = hints.alignment.value_or(Hint{block, "the block size"});
+    FioSizes sizes{std::lcm(granularity.bytes, alignment.bytes), alignment.bytes,
+                   fmt::format("the smallest {} that fit {}{}", direction, cite(granularity),
+                               granularity.source == alignment.source ? "" : " and " + cite(alignment))};
+    if (hints.optimal && hints.optimal->bytes > sizes.length && hints.optimal->bytes % sizes.length == 0) {
+        sizes.reason +=
+            fmt::format(", though {} bytes give the best throughput ({})", hints.optimal->bytes, hints.optimal->source);
+    }
+    return sizes;
 }
 
 Advice for_fio(const Geometry& drive) {
-    Advice advice{
-        "fio",
-        {fmt::format("--bs={}", drive.unit()), fmt::format("--blockalign={}", drive.alignment.bytes)},
-        fmt::format("the smallest writes that fit {} and {}", cite(drive.granularity), cite(drive.alignment))};
-    if (drive.optimal && drive.optimal->bytes > drive.unit() && drive.optimal->bytes % drive.unit() == 0) {
-        advice.reason +=
-            fmt::format("; for throughput use --bs={}, from {}", drive.optimal->bytes, drive.optimal->source);
+    const std::uint64_t usual = std::max(memory_page, drive.block);
+    const FioSizes writes = drive.basis == Basis::nothing
+                                ? FioSizes{usual, usual, "writes stay at the default, as " + drive.lacks}
+                                : fio_sizes("writes", {drive.granularity, drive.alignment, drive.optimal}, drive.block);
+    if (!drive.read.granularity && !drive.read.alignment) {
+        return {"fio",
+                {fmt::format("--bs={}", writes.length), fmt::format("--blockalign={}", writes.alignment)},
+                writes.reason};
     }
-    return advice;
+    const FioSizes reads = fio_sizes("reads", drive.read, drive.block);
+    return {"fio",
+            {fmt::format("--bs={},{}", reads.length, writes.length),
+             fmt::format("--blockalign={},{}", reads.alignment, writes.alignment)},
+            fmt::format("each has reads, then writes: {}; {}", reads.reason, writes.reason)};
 }
 
-/// Never one with metadata, which many hosts cannot use, nor one that would give up the metadata now in use.
+/// An LBA format that the drive rates faster. It has no metadata, which many hosts cannot use, and gives up none.
 std::optional<Advice> faster_format(const NamespaceIdentity& identity) {
     const auto in_use = std::ranges::find_if(identity.formats, &LbaFormat::in_use);
     if (in_use == identity.formats.end() || in_use->metadata_bytes != 0) {
@@ -279,68 +388,104 @@ std::uint64_t safe_sector(const Geometry& drive, const Alignment& alignment, std
     return std::max(sector, drive.block);
 }
 
-/// Why there is nothing to advise from, if so.
-std::optional<std::string> reason_for_defaults(const IoHints& reported, const IoRules& usable) {
-    if (!reported.alignment && !reported.granularity) {
-        return "the drive reports no write hints, so the defaults are fine";
+/// The hints of one operation that are plausible, and that tools can take together.
+IoHints usable(const IoHints& reported) {
+    const auto if_plausible = [](const std::optional<Hint>& hint) {
+        return hint && hint->plausible ? hint : std::nullopt;
+    };
+    IoHints hints{if_plausible(reported.granularity), if_plausible(reported.alignment), if_plausible(reported.optimal)};
+    const std::uint64_t alignment = hints.alignment ? hints.alignment->bytes : 1;
+    if (!fit_together({alignment, hints.granularity ? hints.granularity->bytes : 1, memory_page}) ||
+        !fit_together({alignment, usual_start_bytes})) {
+        hints.granularity = hints.alignment = std::nullopt;
     }
-    const std::uint64_t alignment = usable.alignment ? usable.alignment->bytes : 1;
-    const std::uint64_t granularity = usable.granularity ? usable.granularity->bytes : 1;
-    if ((!usable.alignment && !usable.granularity) || std::max(alignment, granularity) > largest_unit ||
-        std::lcm(std::lcm(alignment, granularity), memory_page) > largest_unit ||
-        std::lcm(alignment, mib) > largest_unit) {
-        return "the drive's write hints are implausible, so the defaults are fine";
-    }
-    return {};
+    return hints;
 }
 
+Geometry geometry_of(std::uint64_t block_bytes, const Alignment& alignment, const QueueLimits& queue) {
+    const Hint block{block_bytes, "the block size"};
+    const IoHints write = usable(alignment.write);
+    Geometry drive{.block = block_bytes,
+                   .alignment = write.alignment.value_or(block),
+                   .granularity = write.granularity.value_or(block),
+                   .optimal = write.optimal,
+                   .atomic = alignment.atomic_write_power_fail,
+                   .queue = queue,
+                   .read = usable(alignment.read),
+                   .awupf_only = rests_on_awupf(alignment, block_bytes)};
+    if (!write.alignment && !write.granularity) {
+        drive.lacks = alignment.write.alignment || alignment.write.granularity ? "the write hints are implausible"
+                                                                               : "the drive reports no write hints";
+        drive.basis = Basis::nothing;
+        if (write.optimal && fit_together({write.optimal->bytes, usual_start_bytes})) {
+            const bool of_set = write.optimal->source == "NVM Set";
+            drive.basis = Basis::optimal_size;
+            drive.alignment = drive.granularity =
+                Hint{write.optimal->bytes, of_set ? "the NVM Set's optimal write size" : write.optimal->source};
+        }
+    }
+    drive.read_start = read_alignment_for_starts(alignment, drive.alignment.bytes);
+    return drive;
+}
+
+/// What a tool can be advised from, if the drive gives nothing for writes.
+enum class Fallback : std::uint8_t { none, read_alignment, read_hints, always };
+
 struct Tool {
+    const char* name;
     Advice (*advise)(const Geometry&);
+    Fallback fallback = Fallback::none;
     std::uint64_t largest_block = 64 * kib;  ///< of a device that it can use
 };
 
 constexpr std::array<Tool, 9> tools{{
-    {for_xfs, 32 * kib},
-    {for_ext4},
-    {for_zfs},
-    {for_lvm},
-    {for_md},
-    {for_cryptsetup, memory_page},
-    {for_ceph},
-    {for_sfdisk},
-    {for_fio},
+    {"mkfs.xfs", for_xfs, Fallback::none, 32 * kib},
+    {"mkfs.ext4", for_ext4},
+    {"zpool", for_zfs, Fallback::always},
+    {"pvcreate", for_lvm, Fallback::read_alignment},
+    {"mdadm", for_md, Fallback::read_alignment},
+    {"cryptsetup", for_cryptsetup, Fallback::read_alignment, memory_page},
+    {"ceph", for_ceph},
+    {"sfdisk", for_sfdisk, Fallback::read_alignment},
+    {"fio", for_fio, Fallback::read_hints},
 }};
 
+Advice advice_for(const Tool& tool, const Geometry& drive) {
+    const bool has_basis = drive.basis != Basis::nothing || tool.fallback == Fallback::always ||
+                           (tool.fallback == Fallback::read_alignment && drive.read_start) ||
+                           (tool.fallback == Fallback::read_hints && (drive.read.alignment || drive.read.granularity));
+    return has_basis ? tool.advise(drive) : Advice{tool.name, {}, without_hints(drive)};
+}
+
 }  // namespace
+
+std::vector<std::string> advised_tools() {
+    std::vector<std::string> names(tools.size());
+    std::ranges::transform(tools, names.begin(), &Tool::name);
+    names.emplace_back("nvme format");
+    return names;
+}
 
 std::vector<Advice> advise_device(const NamespaceIdentity& identity, const Alignment& alignment,
                                   const AdvisedDevice& device) {
     if (!identity.block_bytes || identity.size_blocks == 0) {
         return {};
     }
-    const IoRules rules = rules_for(alignment, Operation::write);
-    const std::optional<std::string> defaults = reason_for_defaults(alignment.write, rules);
-    const Hint block{*identity.block_bytes, "the block size"};
-    Geometry drive{block.bytes, block, block, {}, alignment.atomic_write_power_fail, 0, device.queue};
-    if (!defaults) {
-        drive.alignment = rules.alignment.value_or(block);
-        drive.granularity = rules.granularity.value_or(block);
-        drive.optimal =
-            alignment.write.optimal && alignment.write.optimal->plausible ? alignment.write.optimal : std::nullopt;
-    }
-    drive.sector = safe_sector(drive, alignment, device.size_bytes.value_or(identity.size_blocks * block.bytes));
+    Geometry drive = geometry_of(*identity.block_bytes, alignment, device.queue);
+    drive.sector = drive.basis == Basis::hints
+                       ? safe_sector(drive, alignment, device.size_bytes.value_or(identity.size_blocks * drive.block))
+                       : drive.block;
     if (alignment.zone) {
-        Advice fio = defaults ? Advice{"fio"} : for_fio(drive);
+        Advice fio = advice_for(tools.back(), drive);
+        const std::string sizes = fio.options.empty() ? "" : fio.reason + "; ";
         fio.options.insert(fio.options.end(), {"--zonemode=zbd", "--direct=1"});
-        fio.reason += fmt::format("{}it writes each zone of {} in order", defaults ? "" : "; ",
-                                  binary_size(alignment.zone->bytes));
+        fio.reason = fmt::format("{}it writes each zone of {} in order", sizes, binary_size(alignment.zone->bytes));
         return {fio};
     }
     std::vector<Advice> advice;
     for (const Tool& tool : tools) {
         if (drive.block <= tool.largest_block) {
-            Advice entry = tool.advise(drive);
-            advice.push_back(defaults ? Advice{entry.tool, {}, *defaults} : std::move(entry));
+            advice.push_back(advice_for(tool, drive));
         }
     }
     if (std::optional<Advice> format = faster_format(identity)) {

@@ -1,11 +1,14 @@
+#include "nvmelens/audit.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 #include <set>
 
-#include "nvmelens/findings.hpp"
-#include "nvmelens/io_check.hpp"
+#include "align/starts.hpp"
+#include "nvmelens/live_trace.hpp"
 #include "nvmelens/text.hpp"
 
 namespace nvmelens {
@@ -20,11 +23,30 @@ struct Region {
     std::uint64_t skew_bytes = 0;
 };
 
+std::string cite(std::string_view what, const Hint& hint) {
+    return fmt::format("the {} of {} ({})", what, binary_size(hint.bytes), hint.source);
+}
+
+/// What starts should be a multiple of. It has at least one of the two hints.
+struct StartRule {
+    std::optional<Hint> write;
+    std::optional<Hint> read;
+
+    [[nodiscard]] std::uint64_t bytes() const { return std::lcm(write ? write->bytes : 1, read ? read->bytes : 1); }
+
+    /// The first hint that `offset` is no multiple of, and its remainder.
+    [[nodiscard]] std::pair<std::string, std::uint64_t> broken_by(std::uint64_t offset) const {
+        const bool for_writes = write && offset % write->bytes != 0;
+        const Hint hint = (for_writes ? write : read).value_or(Hint{1});
+        return {cite(for_writes ? "write alignment" : "read alignment", hint), offset % hint.bytes};
+    }
+};
+
 /// Follows one namespace's partitions and volumes upwards.
-class Audit {
+class StartAudit {
 public:
-    Audit(const DriveNode& drive, const NamespaceNode& node, Hint alignment, std::vector<Finding>& findings)
-        : drive_(drive), node_(node), alignment_(std::move(alignment)), findings_(findings) {}
+    StartAudit(const DriveNode& drive, const NamespaceNode& node, StartRule rule, LayoutAudit& audit)
+        : drive_(drive), node_(node), rule_(std::move(rule)), findings_(audit.findings), examined_(audit.examined) {}
 
     void run() {
         regions_[node_.device] = {{0, UINT64_MAX, 0}};
@@ -38,18 +60,20 @@ public:
 
 private:
     [[nodiscard]] std::string offence(std::uint64_t skew) const {
-        return fmt::format("{} bytes past the write alignment of {} ({})", skew, binary_size(alignment_.bytes),
-                           alignment_.source);
+        const auto [hint, past] = rule_.broken_by(skew);
+        return fmt::format("{} bytes past {}", past, hint);
     }
 
-    /// Never an earlier start: what lies before it may be a partition table, a header or someone's data.
+    /// The next aligned start, never an earlier one: what lies before it may be a partition table, a header or
+    /// someone's data.
     [[nodiscard]] std::uint64_t next_good_start(std::uint64_t offset, std::uint64_t skew) const {
-        return offset + alignment_.bytes - skew;
+        return offset + rule_.bytes() - skew;
     }
 
     void check_partition(const Partition& partition) {
-        const std::uint64_t skew = partition.start_bytes % alignment_.bytes;
+        const std::uint64_t skew = partition.start_bytes % rule_.bytes();
         regions_[partition.device] = {{0, UINT64_MAX, skew}};
+        examined_.push_back(partition.device);
         // The kernel shows an extended partition, which only holds others, as one or two sectors.
         const bool extended =
             partition.size_bytes <= std::max<std::uint64_t>(1024, node_.queue.logical_block_bytes.value_or(0));
@@ -92,6 +116,7 @@ private:
             if (lower == regions_.end()) {
                 continue;
             }
+            examined_.push_back(volume.device);
             const std::uint64_t skew = place(volume, extent, lower->second);
             if (skew != 0 && reported.insert(extent.lower_device).second) {
                 findings_.push_back(make_finding(
@@ -101,18 +126,18 @@ private:
                         extent.offset_bytes / 512, short_name(extent.lower_device), offence(skew),
                         next_good_start(extent.offset_bytes, skew) / 512)));
             }
-            if (extent.chunk_bytes % alignment_.bytes != 0 && reported.insert("").second) {
+            if (extent.chunk_bytes % rule_.bytes() != 0 && reported.insert("").second) {
                 findings_.push_back(make_finding(
                     "chunk_misaligned", volume.device,
-                    fmt::format("{} has chunks of {}, not a multiple of the write alignment of {} ({})", name,
-                                binary_size(extent.chunk_bytes), binary_size(alignment_.bytes), alignment_.source)));
+                    fmt::format("{} has chunks of {}, not a multiple of {}", name, binary_size(extent.chunk_bytes),
+                                rule_.broken_by(extent.chunk_bytes).first)));
             }
         }
     }
 
     /// Records where the extent's parts land, and returns the first skew that is not zero.
     std::uint64_t place(const Volume& volume, const Extent& extent, const std::vector<Region>& below) {
-        const uint128 unit = alignment_.bytes;
+        const uint128 unit = rule_.bytes();
         std::vector<Region> placed;
         std::uint64_t first_skew = 0;
         for (const Region& region : below) {
@@ -138,11 +163,85 @@ private:
 
     const DriveNode& drive_;
     const NamespaceNode& node_;
-    Hint alignment_;
+    StartRule rule_;
     std::vector<Finding>& findings_;
+    std::vector<std::string>& examined_;
     std::map<std::string, std::vector<Region>> regions_;
     std::set<std::string> visited_;
 };
+
+/// The first of the write hints that `bytes` is no multiple of.
+std::optional<std::string> unmet_hint(const IoRules& writes, std::uint64_t bytes) {
+    if (writes.granularity && bytes % writes.granularity->bytes != 0) {
+        return cite("write granularity", *writes.granularity);
+    }
+    if (writes.alignment && bytes % writes.alignment->bytes != 0) {
+        return cite("write alignment", *writes.alignment);
+    }
+    return {};
+}
+
+void check_file_system(const FileSystem& system, const IoRules& writes, LayoutAudit& audit) {
+    const auto add = [&](std::string_view id, const std::string& message) {
+        const auto is_same = [&](const Finding& other) { return other.id == id && other.device == system.device; };
+        if (std::ranges::none_of(audit.findings, is_same)) {
+            audit.findings.push_back(make_finding(id, system.device, message));
+        }
+    };
+    if (!system.unexamined.empty() || (!writes.granularity && !writes.alignment)) {
+        add("not_examined", system.unexamined.empty() ? "the drive reports no write hints to judge its file system by"
+                                                      : system.unexamined);
+        return;
+    }
+    audit.examined.push_back(system.device);
+    const std::string name = fmt::format("{} on {}", system.type, short_name(system.device));
+    if (const std::optional<std::string> hint = unmet_hint(writes, system.stripe_bytes)) {
+        add("filesystem_misaligned",
+            fmt::format("{} has a stripe{} of {}, not a multiple of {}", name, system.type == "xfs" ? " unit" : "",
+                        binary_size(system.stripe_bytes), *hint));
+    }
+    if (const std::optional<std::string> hint = unmet_hint(writes, system.allocation_bytes)) {
+        add("filesystem_block_small", fmt::format("{} allocates {} at a time, not a multiple of {}", name,
+                                                  binary_size(system.allocation_bytes), *hint));
+    }
+}
+
+void check_file_systems(const DriveNode& drive, const NamespaceNode& node, const IoRules& writes, LayoutAudit& audit) {
+    if (!drive.file_systems) {
+        if (node.mounts && !node.mounts->empty()) {
+            audit.findings.push_back(make_finding("not_examined", node.device, "its file systems were not recorded"));
+        }
+        return;
+    }
+    for (const FileSystem& system : *drive.file_systems) {
+        // On a layout of its own, such as a thin pool's, the volume is named as not examined instead.
+        const std::optional<std::vector<ByteRange>> ranges = ranges_beneath(drive, node, system.device);
+        if (ranges && !ranges->empty()) {
+            check_file_system(system, writes, audit);
+        }
+    }
+}
+
+/// Returns whether the drive gives a hint to judge the namespace by.
+bool check_namespace(const DriveNode& drive, const NamespaceNode& node, const Alignment& alignment,
+                     LayoutAudit& audit) {
+    const IoRules writes = rules_for(alignment, Operation::write);
+    const StartRule starts{writes.alignment,
+                           read_alignment_for_starts(alignment, writes.alignment ? writes.alignment->bytes : 1)};
+    if (!starts.write) {
+        audit.findings.push_back(make_finding(
+            "not_examined", node.device,
+            "the drive reports no plausible write alignment; if the data sheet gives its unit, pass --unit"));
+    }
+    if (starts.write || starts.read) {
+        StartAudit(drive, node, starts, audit).run();
+    }
+    if (starts.write || starts.read || writes.granularity) {
+        check_file_systems(drive, node, writes, audit);
+        return true;
+    }
+    return false;
+}
 
 /// An NSID may have several nodes, and then its entries name their controller.
 const NamespaceNode* node_of(const DriveNode& drive, const Namespace& entry) {
@@ -154,12 +253,13 @@ const NamespaceNode* node_of(const DriveNode& drive, const Namespace& entry) {
 
 }  // namespace
 
-std::vector<Finding> audit_layout(const DriveReport& report) {
-    std::vector<Finding> findings;
-    bool examined_any = false;
+LayoutAudit audit_drive(const DriveReport& report) {
+    LayoutAudit audit;
     if (!report.namespaces) {
-        return findings;
+        return audit;
     }
+    std::vector<Finding>& findings = audit.findings;
+    bool has_hints = false;
     for (const Namespace& entry : *report.namespaces) {
         const NamespaceNode* const node = node_of(report.node, entry);
         if (node == nullptr || node->device.empty()) {
@@ -167,20 +267,22 @@ std::vector<Finding> audit_layout(const DriveReport& report) {
                                             fmt::format("namespace {} has no block device", entry.nsid.value_or(0))));
         } else if (!entry.alignment) {
             findings.push_back(make_finding("not_examined", node->device, "its alignment could not be read"));
-        } else if (const std::optional<Hint> alignment = rules_for(*entry.alignment, Operation::write).alignment) {
-            Audit(report.node, *node, *alignment, findings).run();
-            examined_any = true;
         } else {
-            findings.push_back(
-                make_finding("not_examined", node->device, "the drive reports no plausible write alignment"));
+            has_hints |= check_namespace(report.node, *node, *entry.alignment, audit);
         }
     }
     for (const Volume& volume : report.node.volumes) {
-        if (examined_any && !volume.unexamined.empty()) {
+        if (has_hints && !volume.unexamined.empty()) {
             findings.push_back(make_finding("not_examined", volume.device, volume.unexamined));
         }
     }
-    return findings;
+    std::ranges::sort(audit.examined);
+    audit.examined.erase(std::ranges::unique(audit.examined).begin(), audit.examined.end());
+    return audit;
+}
+
+std::vector<Finding> audit_layout(const DriveReport& report) {
+    return audit_drive(report).findings;
 }
 
 }  // namespace nvmelens

@@ -27,7 +27,7 @@ std::string node_of(const Target& target) {
                                         : target.drive.device);
 }
 
-/// Two block nodes of one namespace, as under dm-multipath, give the same.
+/// One name for a namespace, even if it has two block nodes, as under dm-multipath.
 std::string namespace_of(const Target& target) {
     const NamespaceNode* const node = namespace_node(target);
     return node == nullptr ? target.drive.device : node->alias_of.empty() ? node->device : node->alias_of;
@@ -53,20 +53,38 @@ void add_footing(const Host& host, const Footing& footing, Meaning& meaning) {
     }
 }
 
-std::vector<Meaning> meanings_of(const Host& host, const std::string& name) {
+std::vector<Meaning> meanings_of(const Host& host, const std::string& name, Notes& notes) {
+    std::vector<Meaning> by_serial;
+    for (Target& target : host.all()) {
+        if (!name.empty() && target.drive.serial == unpadded(name)) {
+            const std::string description = fmt::format("{} ({})", short_name(target.drive.device), target.drive.model);
+            by_serial.push_back({description, {std::move(target)}});
+        }
+    }
+    // A serial number wins over a file that is named after the drive, as a saved report often is.
+    std::vector<Footing> footings;
+    try {
+        footings = host.footings(name);
+    } catch (const Error&) {
+        if (by_serial.empty()) {
+            throw;
+        }
+    }
+    std::erase_if(footings, [&](const Footing& footing) { return footing.below_mount_point && !by_serial.empty(); });
+    if (!footings.empty() && footings[0].assumed) {
+        notes.warnings.push_back(
+            {"mount_assumed",
+             fmt::format("it is taken to lie on {}, since a capture records only the mounts of NVMe drives",
+                         footings[0].named)});
+    }
     std::vector<Meaning> meanings;
-    for (const Footing& footing : host.footings(name)) {
+    for (const Footing& footing : footings) {
         if (meanings.empty() || meanings.back().description != footing.named) {
             meanings.push_back({footing.named});
         }
         add_footing(host, footing, meanings.back());
     }
-    for (Target& target : host.all()) {
-        if (!name.empty() && target.drive.serial == unpadded(name)) {
-            const std::string description = fmt::format("{} ({})", short_name(target.drive.device), target.drive.model);
-            meanings.push_back({description, {std::move(target)}});
-        }
-    }
+    std::ranges::move(by_serial, std::back_inserter(meanings));
     return meanings;
 }
 
@@ -77,7 +95,7 @@ std::vector<Target> find_targets(const Host& host, const std::string& name, Note
     try {
         return {host.find(name)};
     } catch (const Error& error) {
-        meanings = error.kind() == ErrorKind::usage ? meanings_of(host, name) : std::vector<Meaning>();
+        meanings = error.kind() == ErrorKind::usage ? meanings_of(host, name, notes) : std::vector<Meaning>();
         if (meanings.empty()) {
             throw;
         }

@@ -42,6 +42,8 @@ QueueLimits read_queue_limits(const sysfs::Directory& queue) {
         .discard_granularity_bytes = bytes("discard_granularity"),
         .chunk_bytes = bytes("chunk_sectors", sysfs::sector_bytes),
         .max_transfer_bytes = bytes("max_hw_sectors_kb", 1024),
+        .atomic_write_unit_max_bytes = queue.number("atomic_write_unit_max_bytes"),
+        .atomic_write_boundary_bytes = bytes("atomic_write_boundary_bytes"),
     });
 }
 
@@ -202,7 +204,7 @@ void sort_namespaces(std::vector<NamespaceNode>& nodes) {
 }
 
 QueueLimits without_placeholders(QueueLimits limits) {
-    // It is 2^32 - 1 sectors, rounded down to a block.
+    // "No limit" is 2^32 - 1 sectors, rounded down to a block.
     if (limits.max_transfer_bytes >= std::uint64_t{1} << 40) {
         limits.max_transfer_bytes.reset();
     }

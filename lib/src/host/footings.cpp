@@ -1,5 +1,7 @@
 #include "host/footings.hpp"
 
+#include <sys/stat.h>
+
 #include <algorithm>
 #include <set>
 
@@ -37,21 +39,48 @@ void add_volumes(const std::string& root, const std::string& name, std::vector<F
     }
 }
 
+/// A mistyped "nvme9" must not stand for the drive of a stray file with that name.
+bool looks_like_a_node(const std::string& name) {
+    const std::size_t digit = name.starts_with("nvme") ? 4 : name.starts_with("ng") ? 2 : name.size();
+    return name.find_first_of("0123456789") == digit && name.find('/') == std::string::npos;
+}
+
 void add_mount(const LiveOptions& options, const std::string& name, std::vector<Footing>& all) {
     const std::string path = sysfs::resolved(name);
-    if (path.empty() || !sysfs::exists(path + "/.")) {
+    struct stat status{};
+    if (::stat(path.c_str(), &status) != 0 || !(S_ISDIR(status.st_mode) || S_ISREG(status.st_mode))) {
         return;
     }
     const std::vector<Mount> table = read_mount_table(options.sysfs_root, options.mount_table);
-    // A later mount hides an earlier one.
-    const auto mount = std::ranges::find(table.rbegin(), table.rend(), path, &Mount::path);
-    if (mount != table.rend() && !mount->devices.empty()) {
-        add_footings(path, mount->devices, all);
-    } else if (mount != table.rend() && all.empty()) {
-        throw Error(ErrorKind::usage, path +
-                                          " is mounted without a block device, as ZFS, NFS and tmpfs are; name the "
-                                          "drive, which `nvmelens list` shows");
+    const Mount* const mount = mount_holding(table, path);
+    const bool below = mount != nullptr && mount->path != path;
+    if (mount == nullptr || (below && (!all.empty() || looks_like_a_node(name)))) {
+        return;
     }
+    if (!mount->devices.empty()) {
+        add_footings(mount->path, mount->devices, all);
+        std::ranges::for_each(all, [&](Footing& footing) { footing.below_mount_point = below; });
+    } else if (all.empty()) {
+        throw Error(ErrorKind::usage,
+                    (below ? name + " is not an NVMe drive, and lies on " + mount->path + ", which" : path) +
+                        " is mounted without a block device, as ZFS, NFS and tmpfs are; name the drive, which "
+                        "`nvmelens list` shows");
+    }
+}
+
+/// The longest recorded mount point that holds `path`. "/" holds only itself, or it would take every mistyped name.
+std::string recorded_mount_point(const std::vector<Target>& drives, const std::string& path) {
+    std::string longest;
+    for (const Target& target : drives) {
+        for (const NamespaceNode& node : target.drive.namespaces) {
+            for (const std::string& mount : node.mounts.value_or(std::vector<std::string>())) {
+                if (mount.size() > longest.size() && (mount == path || (mount != "/" && is_within(path, mount)))) {
+                    longest = mount;
+                }
+            }
+        }
+    }
+    return longest;
 }
 
 bool is_named(const Volume& volume, const std::string& name) {
@@ -100,6 +129,8 @@ std::vector<Footing> recorded_footings(const std::vector<Target>& drives, const 
         }
     }
     const std::string path = name.size() > 1 && name.ends_with('/') ? name.substr(0, name.size() - 1) : name;
+    const std::string mount = recorded_mount_point(drives, path);
+    const bool below = mount != path;
     std::vector<Footing> all;
     for (const Target& target : drives) {
         const DriveNode& drive = target.drive;
@@ -111,9 +142,10 @@ std::vector<Footing> recorded_footings(const std::vector<Target>& drives, const 
             }
         }
         for (const NamespaceNode& node : drive.namespaces) {
-            if (node.mounts && std::ranges::find(*node.mounts, path) != node.mounts->end()) {
+            if (node.mounts && std::ranges::find(*node.mounts, mount) != node.mounts->end()) {
                 // A capture does not say which partition or volume is mounted.
-                all.push_back({path, node.partitions.empty() && drive.volumes.empty() ? "" : path, node.device});
+                all.push_back(
+                    {mount, node.partitions.empty() && drive.volumes.empty() ? "" : mount, node.device, below, below});
             }
         }
     }

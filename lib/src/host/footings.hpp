@@ -9,7 +9,7 @@
 
 namespace nvmelens {
 
-/// Throws Error (usage) if `name` is a mount point that the kernel ties to no block device.
+/// Throws Error (usage) if `name` is a path on a file system that has no block device.
 std::vector<Footing> live_footings(const LiveOptions& options, const std::string& name);
 
 /// By the layouts and mount points that were recorded with `drives`.

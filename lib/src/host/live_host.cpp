@@ -14,6 +14,7 @@
 #include "base/descriptor.hpp"
 #include "host/deadline.hpp"
 #include "host/discovery.hpp"
+#include "host/file_systems.hpp"
 #include "host/footings.hpp"
 #include "host/mounts.hpp"
 #include "host/passthrough.hpp"
@@ -143,6 +144,7 @@ public:
             add_generic_nodes(drive, root_ + "/class/nvme/" + short_name(path.device), path.device);
         }
         drive.volumes = find_volumes(root_, drive);
+        drive.file_systems = find_file_systems(options_, drive);
     }
 
     void rescan(const DriveNode& drive) const override {

@@ -1,5 +1,9 @@
 #include "host/mounts.hpp"
 
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+
 #include <algorithm>
 #include <charconv>
 #include <set>
@@ -102,7 +106,7 @@ std::vector<Mount> read_mount_table(const std::string& sysfs_root, const std::st
     // A host with containers mounts one file system many times.
     std::map<std::string_view, std::vector<std::string>> by_number;
     for (const std::string_view line : split(table, '\n')) {
-        // Id, parent, major:minor, root, mount point, options, any tags, "-", type, source.
+        // Id, parent, major:minor, root, mount point, options, any tags, "-", type, source, its own options.
         const std::vector<std::string_view> words = split(line, ' ');
         const auto dash = std::ranges::find(words, "-");
         if (dash - words.begin() < 6 || words.end() - dash < 3) {
@@ -114,9 +118,32 @@ std::vector<Mount> read_mount_table(const std::string& sysfs_root, const std::st
         } else if (is_new && !words[2].starts_with("0:")) {
             known->second = {sysfs::child(sysfs_root + "/dev/block", std::string(words[2]))};
         }
-        mounts.push_back({unescaped(words[4]), known->second});
+        mounts.push_back({unescaped(words[4]), known->second, std::string(dash[1]), std::string(words[2]),
+                          std::string(words.end() - dash > 3 ? dash[3] : "")});
     }
     return mounts;
+}
+
+const Mount* mount_holding(const std::vector<Mount>& table, const std::string& path) {
+    struct stat status{};
+    const std::string number = ::stat(path.c_str(), &status) == 0 ? device_number_text(status.st_dev) : "";
+    // The device number rules out a mount that a later one hides. btrfs's subvolumes match none, and go by the path.
+    const auto merit = [&](const Mount& mount) { return std::pair(mount.number == number, mount.path.size()); };
+    const Mount* best = nullptr;
+    for (const Mount& mount : table) {
+        if (is_within(path, mount.path) && (best == nullptr || merit(mount) >= merit(*best))) {
+            best = &mount;
+        }
+    }
+    return best;
+}
+
+bool is_within(const std::string& path, const std::string& directory) {
+    return path == directory || path.starts_with(directory == "/" ? directory : directory + "/");
+}
+
+std::string device_number_text(dev_t number) {
+    return fmt::format("{}:{}", major(number), minor(number));
 }
 
 std::optional<MountsByDisk> read_mounts(const std::string& sysfs_root, const std::string& mount_table) {

@@ -244,6 +244,19 @@ Alignment derive_alignment(const NamespaceIdentity& identity, const AlignmentSou
     return alignment;
 }
 
+Alignment with_write_unit(Alignment alignment, std::uint64_t unit_bytes) {
+    if (unit_bytes == 0) {
+        throw Error(ErrorKind::usage, "the unit is zero; give at least one block");
+    }
+    alignment.write.alignment = alignment.write.granularity = Hint{unit_bytes, "the given unit"};
+    return alignment;
+}
+
+bool rests_on_awupf(const Alignment& alignment, std::uint64_t block_bytes) {
+    const MaybeHint& atomic = alignment.atomic_write_power_fail;
+    return atomic && atomic->source == "AWUPF" && atomic->bytes > block_bytes;
+}
+
 Alignment read_alignment(Drive& drive, std::uint32_t nsid, const NamespaceIdentity& identity,
                          const std::vector<NvmSet>& sets) {
     const Controller& controller = drive.controller();

@@ -1,3 +1,5 @@
+#include "trace/footprint.hpp"
+
 #include <algorithm>
 
 #include "nvmelens/live_trace.hpp"
@@ -11,24 +13,24 @@ public:
     Descent(const DriveNode& drive, const NamespaceNode& node) : drive_(drive), node_(node) {}
 
     /// Returns false if a layout on the way is unknown.
-    bool follow(const std::string& device, ByteRange range, std::size_t depth = 0) {
+    bool follow(const std::string& device, Placement run, std::size_t depth = 0) {
         const auto partition = std::ranges::find(node_.partitions, device, &Partition::device);
         const auto volume = std::ranges::find(drive_.volumes, device, &Volume::device);
         if (device == node_.device) {
-            ranges.push_back(range);
+            placements.push_back(run);
         } else if (partition != node_.partitions.end()) {
             const Extent whole{node_.device, partition->start_bytes, 0, partition->size_bytes};
-            return follow_extent(whole, range, 1, depth);
+            return follow_extent(whole, run, 1, depth);
         } else if (volume != drive_.volumes.end()) {
             return volume->unexamined.empty() && depth <= drive_.volumes.size() &&
                    std::ranges::all_of(volume->extents, [&](const Extent& extent) {
-                       return follow_extent(extent, range, stripes_of(*volume, extent), depth);
+                       return follow_extent(extent, run, stripes_of(*volume, extent), depth);
                    });
         }
         return true;
     }
 
-    std::vector<ByteRange> ranges;
+    std::vector<Placement> placements;
 
 private:
     /// How many extents share a run's length. An md array has its members to itself, so there 1 does no harm.
@@ -40,7 +42,8 @@ private:
             std::ranges::count(volume.extents, extent.volume_start_bytes, &Extent::volume_start_bytes));
     }
 
-    bool follow_extent(const Extent& extent, ByteRange range, std::uint64_t stripes, std::size_t depth) {
+    bool follow_extent(const Extent& extent, Placement run, std::uint64_t stripes, std::size_t depth) {
+        const ByteRange range = run.range;
         const std::uint64_t from = std::max(range.offset_bytes, extent.volume_start_bytes);
         const std::uint64_t to =
             std::min(range.offset_bytes + range.length_bytes, extent.volume_start_bytes + extent.length_bytes);
@@ -51,7 +54,9 @@ private:
         const ByteRange below = extent.chunk_bytes != 0
                                     ? ByteRange{extent.offset_bytes, extent.length_bytes / stripes}
                                     : ByteRange{extent.offset_bytes + from - extent.volume_start_bytes, to - from};
-        return follow(extent.lower_device, below, depth + 1);
+        const Placement lower{below, run.device_start_bytes + from - range.offset_bytes,
+                              run.striped || extent.chunk_bytes != 0};
+        return follow(extent.lower_device, lower, depth + 1);
     }
 
     const DriveNode& drive_;
@@ -60,10 +65,21 @@ private:
 
 }  // namespace
 
+std::optional<std::vector<Placement>> placements_beneath(const DriveNode& drive, const NamespaceNode& node,
+                                                         const std::string& device) {
+    Descent descent(drive, node);
+    return descent.follow(device, {{0, INT64_MAX}}) ? std::optional(descent.placements) : std::nullopt;
+}
+
 std::optional<std::vector<ByteRange>> ranges_beneath(const DriveNode& drive, const NamespaceNode& node,
                                                      const std::string& device) {
-    Descent descent(drive, node);
-    return descent.follow(device, {0, INT64_MAX}) ? std::optional(descent.ranges) : std::nullopt;
+    const std::optional<std::vector<Placement>> placements = placements_beneath(drive, node, device);
+    if (!placements) {
+        return {};
+    }
+    std::vector<ByteRange> ranges(placements->size());
+    std::ranges::transform(*placements, ranges.begin(), &Placement::range);
+    return ranges;
 }
 
 }  // namespace nvmelens

@@ -165,7 +165,8 @@ Line parse_iolog(std::string_view line, unsigned version) {
         return {LineKind::broken};
     }
     Event event{.device = std::hash<std::string_view>()(line), .file = line};
-    if (action == "wait" || action == "sync" || action == "datasync" || action == "sync_file_range") {
+    // fio's kinds of flush: sync, datasync, sync_file_range and syncfs.
+    if (action == "wait" || action == "datasync" || action.starts_with("sync")) {
         return {action == "wait" ? LineKind::passed : LineKind::event, event};
     }
     constexpr std::array<std::string_view, 3> operations{"read", "write", "trim"};  // in the order of Operation

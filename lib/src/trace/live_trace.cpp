@@ -4,11 +4,14 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "nvmelens/input.hpp"
 #include "nvmelens/text.hpp"
 #include "trace/collector.hpp"
+#include "trace/file_tally.hpp"
 #include "trace/lines.hpp"
+#include "trace/traced_file_system.hpp"
 #include "trace/tracefs.hpp"
 
 namespace nvmelens {
@@ -80,33 +83,58 @@ bool covers(const std::vector<ByteRange>& ranges, std::uint64_t offset) {
     return ranges.empty() || (next != ranges.begin() && offset - next[-1].offset_bytes < next[-1].length_bytes);
 }
 
+/// What it takes to name the files that writes fall in.
+struct FileTrace {
+    FileTrace(const TracedDirectory& directory, const std::vector<TracedNamespace>& namespaces)
+        : system(directory, namespaces), tally(system.directory(), {}) {}
+
+    void add(std::size_t traced_namespace, ByteRange write, std::optional<std::uint64_t> unit_bytes) {
+        uint128 media = unit_bytes ? media_bytes(write, *unit_bytes) : 0;
+        all += {1, write.length_bytes, media};
+        std::uint64_t requests = 1;
+        std::uint64_t rest = write.length_bytes;
+        for (const ByteRange& part : system.ranges_of(traced_namespace, write)) {
+            const uint128 share = media * part.length_bytes / rest;
+            tally.add_write(part, std::exchange(requests, 0), share);
+            media -= share;
+            rest -= part.length_bytes;
+        }
+    }
+
+    trace::TracedFileSystem system;
+    trace::FileTally tally;
+    trace::WriteTotals all;
+};
+
 }  // namespace
+
+std::string_view to_string(FileKind kind) {
+    constexpr std::array names{"file", "more_files", "other"};
+    return names.at(static_cast<std::size_t>(kind));
+}
 
 class LiveTrace::Session {
 public:
-    Session(std::vector<TracedNamespace> namespaces, Workload& workload)
+    Session(std::vector<TracedNamespace> namespaces, Workload& workload, const TracedDirectory* directory)
         : namespaces_(with_disjoint_ranges(std::move(namespaces))),
           numbers_(device_numbers(namespaces_)),
           workload_(workload),
-          instance_(keys_of(numbers_)) {}
+          files_(directory != nullptr ? std::make_unique<FileTrace>(*directory, namespaces_) : nullptr),
+          instance_(events()) {}
 
     bool collect() {
-        constexpr int most_reads = 64;
-        int reads = 0;
-        while (reads < most_reads && instance_.read(text_)) {
-            ++reads;
+        if (files_ && !files_->tally.scanning() && files_->tally.needs_scan()) {
+            files_->tally.start_scan();
         }
-        std::string_view rest = text_;
-        for (std::size_t end = 0; (end = rest.find('\n')) != std::string_view::npos; rest.remove_prefix(end + 1)) {
-            take(rest.substr(0, end));
-        }
-        text_.erase(0, text_.size() - rest.size());
-        return reads == most_reads;
+        return files_ && files_->tally.scanning() ? scan_files() : read_events();
     }
 
     TraceOrigin finish() {
+        if (files_) {
+            finish_files();
+        }
         instance_.stop();
-        while (collect()) {
+        while (read_events()) {
         }
         const std::optional<std::uint64_t> lost = instance_.lost_events();
         TraceOrigin origin{.format = "live",
@@ -122,11 +150,70 @@ public:
             origin.warnings.push_back(
                 {"paths_changed", "the paths changed during the trace, and new ones were not traced"});
         }
+        if (files_) {
+            std::ranges::move(files_->tally.warnings(), std::back_inserter(origin.warnings));
+        }
         return origin;
     }
 
+    [[nodiscard]] std::vector<FileWrites> files() const {
+        return files_ ? files_->tally.files(files_->all, workload_.unit_bytes().has_value())
+                      : std::vector<FileWrites>();
+    }
+
 private:
+    /// The issues of requests come first.
+    [[nodiscard]] std::vector<trace::TracePoint> events() const {
+        std::vector<trace::TracePoint> all{{"block/block_rq_issue", keys_of(numbers_)},
+                                           {"block/block_rq_requeue", keys_of(numbers_)}};
+        if (files_) {
+            all.push_back(files_->system.free_event());
+        }
+        return all;
+    }
+
+    /// Returns whether more wait.
+    bool read_events() {
+        constexpr int most_reads = 64;
+        int reads = 0;
+        while (reads < most_reads && instance_.read(text_)) {
+            ++reads;
+        }
+        std::string_view rest = text_;
+        for (std::size_t end = 0; (end = rest.find('\n')) != std::string_view::npos; rest.remove_prefix(end + 1)) {
+            take(rest.substr(0, end));
+        }
+        text_.erase(0, text_.size() - rest.size());
+        return reads == most_reads;
+    }
+
+    /// Takes the scan a step further. It ends only with the buffer empty, when every free before it has been seen.
+    bool scan_files() {
+        const bool more_files = files_->tally.scan_some();
+        if (!read_events() && !more_files) {
+            files_->tally.end_scan();
+        }
+        return true;
+    }
+
+    /// Frees are still traced during the last scan, since the workload may go on.
+    void finish_files() {
+        instance_.stop(events().front());
+        while (collect()) {
+        }
+        for (files_->tally.start_scan(); files_->tally.scanning();) {
+            scan_files();
+        }
+    }
+
     void take(std::string_view text) {
+        if (const std::optional<ByteRange> freed = files_ ? files_->system.freed_by(text) : std::nullopt) {
+            files_->tally.add_free(*freed);
+            return;
+        }
+        if (files_ && text.starts_with("CPU:") && text.find("[LOST ") != std::string_view::npos) {
+            files_->tally.add_free({0, INT64_MAX});  // a free may be among the lost, so no earlier write is certain
+        }
         trace::Line line = trace::parse_tracepoint(text);
         if (line.kind == trace::LineKind::broken) {
             // A task's name may hold a newline.
@@ -143,6 +230,9 @@ private:
                             covers(namespaces_[owner->second].ranges, event.range.offset_bytes);
         if (wanted && event.operation) {
             workload_.add({*event.operation, event.range, event.task, owner->second});
+            if (files_ && event.operation == Operation::write) {
+                files_->add(owner->second, event.range, workload_.unit_bytes());
+            }
         } else if (wanted) {
             ++others_;
         }
@@ -159,6 +249,7 @@ private:
     std::vector<TracedNamespace> namespaces_;
     std::map<std::uint64_t, std::size_t> numbers_;
     Workload& workload_;
+    std::unique_ptr<FileTrace> files_;  ///< null without a directory
     trace::Retries retries_;
     trace::Instance instance_;
     std::string text_;
@@ -168,7 +259,10 @@ private:
 };
 
 LiveTrace::LiveTrace(std::vector<TracedNamespace> namespaces, Workload& workload)
-    : session_(std::make_unique<Session>(std::move(namespaces), workload)) {}
+    : session_(std::make_unique<Session>(std::move(namespaces), workload, nullptr)) {}
+
+LiveTrace::LiveTrace(std::vector<TracedNamespace> namespaces, Workload& workload, const TracedDirectory& directory)
+    : session_(std::make_unique<Session>(std::move(namespaces), workload, &directory)) {}
 
 LiveTrace::~LiveTrace() = default;
 
@@ -178,6 +272,10 @@ bool LiveTrace::collect() {
 
 TraceOrigin LiveTrace::finish() {
     return session_->finish();
+}
+
+std::vector<FileWrites> LiveTrace::files() const {
+    return session_->files();
 }
 
 }  // namespace nvmelens

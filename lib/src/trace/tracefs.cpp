@@ -91,10 +91,10 @@ long buffer_kib() {
 
 }  // namespace
 
-Instance::Instance(const std::vector<std::uint64_t>& devices) : instances_(open_instances()) {
+Instance::Instance(const std::vector<TracePoint>& events) : instances_(open_instances()) {
     try {
         create();
-        start(devices);
+        start(events);
     } catch (...) {
         remove();
         throw;
@@ -130,7 +130,7 @@ void Instance::create() {
     ::flock(instances_.get(), LOCK_UN);
 }
 
-void Instance::start(const std::vector<std::uint64_t>& devices) {
+void Instance::start(const std::vector<TracePoint>& events) {
     set("tracing_on", "0");
     // An instance inherits the global options, and some change the text. Not every kernel has them all.
     for (const char* const option : {"noraw", "nohex", "nobin", "nofields", "nolatency-format", "nostacktrace",
@@ -140,14 +140,14 @@ void Instance::start(const std::vector<std::uint64_t>& devices) {
     static_cast<void>(try_set("buffer_size_kb", std::to_string(buffer_kib())));
     buffer_ = open("free_buffer", O_WRONLY);
 
-    std::vector<std::string> tests;
-    tests.reserve(devices.size());
-    for (const std::uint64_t device : devices) {
-        tests.push_back(fmt::format("dev == {}", device));
-    }
-    for (const std::string event : {"events/block/block_rq_issue/", "events/block/block_rq_requeue/"}) {
-        set(event + "filter", join(tests, " || "));
-        set(event + "enable", "1");
+    for (const TracePoint& event : events) {
+        std::vector<std::string> tests;
+        tests.reserve(event.devices.size());
+        for (const std::uint64_t device : event.devices) {
+            tests.push_back(fmt::format("dev == {}", device));
+        }
+        set("events/" + event.name + "/filter", join(tests, " || "));
+        set("events/" + event.name + "/enable", "1");
     }
     set("tracing_on", "1");
 }
@@ -185,6 +185,10 @@ bool Instance::read(std::string& text) const {
     }
     text.append(piece.data(), static_cast<std::size_t>(std::max<ssize_t>(count, 0)));
     return count > 0;
+}
+
+void Instance::stop(const TracePoint& event) const {
+    set("events/" + event.name + "/enable", "0");
 }
 
 void Instance::stop() const {

@@ -9,24 +9,32 @@
 
 namespace nvmelens::trace {
 
-/// A tracefs instance that records the requests issued to some devices. Nothing outside it is changed.
+/// An event of the kernel's, for some devices.
+struct TracePoint {
+    std::string name;  ///< "block/block_rq_issue"
+    std::vector<std::uint64_t> devices;
+};
+
+/// A tracefs instance that records some events. Nothing outside it is changed.
 class Instance {
 public:
     /// Removes the instances that killed runs have left, makes a new one and starts it. Throws Error.
-    explicit Instance(const std::vector<std::uint64_t>& devices);
+    explicit Instance(const std::vector<TracePoint>& events);
     Instance(const Instance&) = delete;
     Instance& operator=(const Instance&) = delete;
     ~Instance();
 
     /// Appends some of the recorded events' text, or returns false if there is none yet.
     bool read(std::string& text) const;
+    /// Stops one event, and goes on with the others.
+    void stop(const TracePoint& event) const;
     void stop() const;
     /// The events that found no room, if the kernel tells.
     [[nodiscard]] std::optional<std::uint64_t> lost_events() const;
 
 private:
     void create();
-    void start(const std::vector<std::uint64_t>& devices);
+    void start(const std::vector<TracePoint>& events);
     void remove();
     [[nodiscard]] Descriptor open(const std::string& file, int flags) const;
     [[nodiscard]] bool try_set(const std::string& file, const std::string& value) const;

@@ -38,14 +38,21 @@ OperationFit without_empty_places(OperationFit fit) {
 
 }  // namespace
 
+std::string_view to_string(ExcessCause cause) {
+    constexpr std::array names{"short_write", "partial_unit", "misaligned"};
+    return names.at(static_cast<std::size_t>(cause));
+}
+
 Alignment with_unit(Alignment alignment, std::uint64_t unit_bytes) {
-    if (unit_bytes == 0) {
-        throw Error(ErrorKind::usage, "the unit is zero; give at least one block");
-    }
-    for (IoHints* const hints : {&alignment.read, &alignment.write, &alignment.deallocate}) {
-        hints->alignment = hints->granularity = Hint{unit_bytes, "the given unit"};
+    alignment = with_write_unit(std::move(alignment), unit_bytes);
+    for (IoHints* const hints : {&alignment.read, &alignment.deallocate}) {
+        hints->alignment = hints->granularity = alignment.write.granularity;
     }
     return alignment;
+}
+
+uint128 media_bytes(ByteRange write, std::uint64_t unit_bytes) {
+    return uint128{units_touched(write, unit_bytes)} * unit_bytes;
 }
 
 Workload::Workload(const Alignment& alignment, std::uint64_t block_bytes)
@@ -78,6 +85,7 @@ void Workload::clear() {
         units_.push_back({*own_unit_bytes_});
     }
     runs_ = {};
+    excess_ = {};
     tasks_.clear();
 }
 
@@ -145,6 +153,23 @@ void Workload::add_write(const TracedRequest& write) {
             ++tally.shared;
         }
     }
+    if (own_unit_bytes_) {
+        add_excess(write.range, *own_unit_bytes_);
+    }
+}
+
+void Workload::add_excess(ByteRange write, std::uint64_t unit) {
+    const uint128 excess = media_bytes(write, unit) - write.length_bytes;
+    if (excess == 0) {
+        return;
+    }
+    const ExcessCause cause = write.length_bytes < unit        ? ExcessCause::short_write
+                              : write.length_bytes % unit != 0 ? ExcessCause::partial_unit
+                                                               : ExcessCause::misaligned;
+    ExcessTally& tally = excess_.at(static_cast<std::size_t>(cause));
+    ++tally.requests;
+    tally.written_bytes += write.length_bytes;
+    tally.excess_bytes += excess;
 }
 
 void Workload::add_to_task(const TracedRequest& request, bool conforms) {
@@ -159,7 +184,7 @@ void Workload::add_to_task(const TracedRequest& request, bool conforms) {
     if (request.operation == Operation::write) {
         task.fit.written_bytes += request.range.length_bytes;
         if (own_unit_bytes_) {
-            task.touched_bytes += uint128{units_touched(request.range, *own_unit_bytes_)} * *own_unit_bytes_;
+            task.touched_bytes += media_bytes(request.range, *own_unit_bytes_);
         }
     }
 }
@@ -173,9 +198,18 @@ WorkloadFit Workload::fit() const {
     std::ranges::transform(operations_, std::back_inserter(whole.operations), without_empty_places);
     const std::uint64_t written = operations_[static_cast<std::size_t>(Operation::write)].bytes;
     for (const UnitTally& tally : units_) {
-        whole.units.push_back({tally.unit_bytes, ratio(tally.touched * tally.unit_bytes, written),
-                               ratio((tally.touched - tally.shared) * tally.unit_bytes, written)});
+        const uint128 predicted = tally.touched * tally.unit_bytes;
+        const uint128 coalesced = (tally.touched - tally.shared) * tally.unit_bytes;
+        whole.units.push_back({tally.unit_bytes, ratio(predicted, written), ratio(coalesced, written),
+                               Amount(predicted), Amount(coalesced)});
     }
+    for (std::size_t cause = 0; cause < excess_.size(); ++cause) {
+        if (const ExcessTally& tally = excess_.at(cause); tally.requests != 0) {
+            whole.excess.push_back(
+                {static_cast<ExcessCause>(cause), tally.requests, tally.written_bytes, Amount(tally.excess_bytes)});
+        }
+    }
+    std::ranges::sort(whole.excess, std::greater(), [](const Excess& part) { return part.excess_bytes.to_double(); });
     if (own_unit_bytes_) {
         whole.own_unit = whole.units.back();
         whole.units.pop_back();

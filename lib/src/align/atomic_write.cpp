@@ -1,0 +1,240 @@
+#include "nvmelens/atomic_write.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+
+#include "nvmelens/text.hpp"
+#include "trace/footprint.hpp"
+
+namespace nvmelens {
+namespace {
+
+/// The largest power of two that divides `bytes`. Every one divides 0.
+std::uint64_t alignment_of(std::uint64_t bytes) {
+    return std::uint64_t{1} << std::countr_zero(bytes | std::uint64_t{1} << 62);
+}
+
+AtomicLayer limited_to(AtomicLayer layer, std::uint64_t size_bytes) {
+    if (layer.max_bytes) {
+        layer.passes = layer.passes.value_or(true) && size_bytes <= *layer.max_bytes;
+    }
+    return layer;
+}
+
+std::optional<Hint> boundary_of(const Namespace& entry) {
+    return entry.alignment ? entry.alignment->atomic_boundary_power_fail : std::nullopt;
+}
+
+AtomicLayer drive_layer(const Namespace& entry, const std::string& device) {
+    if (!entry.alignment || !entry.alignment->atomic_write_power_fail) {
+        return {"drive", device, {}, {}, "neither NAWUPF nor the controller's AWUPF is known"};
+    }
+    const Hint& unit = *entry.alignment->atomic_write_power_fail;
+    AtomicLayer layer{
+        "drive",
+        device,
+        unit.bytes,
+        {},
+        fmt::format("{} is {}", unit.source.empty() ? "its atomic write" : unit.source, binary_size(unit.bytes))};
+    if (const std::optional<Hint> boundary = boundary_of(entry)) {
+        // A write that is aligned to its length crosses no boundary only if that length divides their places.
+        const std::uint64_t offset = entry.alignment->atomic_boundary_offset_bytes.value_or(0);
+        layer.max_bytes = std::min(unit.bytes, alignment_of(boundary->bytes | offset));
+        layer.reason += fmt::format(", with a boundary every {} (NABSPF){}", binary_size(boundary->bytes),
+                                    offset == 0 ? "" : " from " + binary_size(offset) + " on (NABO)");
+    }
+    return layer;
+}
+
+bool has_only_awupf(const Namespace& entry) {
+    return entry.alignment && rests_on_awupf(*entry.alignment, entry.block_bytes.value_or(0));
+}
+
+AtomicLayer kernel_layer(const Namespace& entry, const std::string& device, std::uint64_t size_bytes) {
+    const QueueLimits queue = entry.queue_limits.value_or(QueueLimits());
+    AtomicLayer layer{"kernel", device, queue.atomic_write_unit_max_bytes};
+    const std::uint64_t block = queue.logical_block_bytes.value_or(1);
+    if (!layer.max_bytes) {
+        layer.reason = "no atomic write limits are known; Linux has them from 6.11";
+    } else if (*layer.max_bytes == 0) {
+        layer.reason = "it offers no atomic writes to this namespace";
+    } else if (!std::has_single_bit(size_bytes) || size_bytes < block) {
+        layer.passes = false;
+        layer.reason = fmt::format("an atomic write is a power of two, from {} to {}", binary_size(block),
+                                   binary_size(*layer.max_bytes));
+    } else {
+        layer.reason = fmt::format("atomic_write_unit_max_bytes is {}{}", binary_size(*layer.max_bytes),
+                                   *layer.max_bytes == block && has_only_awupf(entry)
+                                       ? ", one block: this kernel does not believe AWUPF"
+                                       : "");
+    }
+    return layer;
+}
+
+/// Lowers the limit of a partition or volume where it is shifted against the namespace's atomic boundaries.
+void apply_starts(AtomicLayer& layer, const Namespace& entry, const std::vector<Placement>& placements) {
+    const std::optional<std::uint64_t> in_kernel =
+        entry.queue_limits.value_or(QueueLimits()).atomic_write_boundary_bytes;
+    const std::uint64_t boundary = in_kernel.value_or(boundary_of(entry).value_or(Hint{1}).bytes);
+    for (const Placement& run : placements) {
+        const std::uint64_t shift =
+            (run.range.offset_bytes % boundary + boundary - run.device_start_bytes % boundary) % boundary;
+        // The kernel refuses every atomic write there. If it knows of no boundary, only longer ones cross it.
+        const std::uint64_t most = in_kernel ? 0 : alignment_of(shift);
+        if (!run.striped && shift != 0 && most <= layer.max_bytes.value_or(most)) {
+            layer.max_bytes = most;
+            layer.reason = fmt::format("its data starts {} bytes past a multiple of the atomic boundary of {}", shift,
+                                       binary_size(boundary));
+        }
+    }
+}
+
+/// Gathers the layers, from the drives upwards.
+class Stack {
+public:
+    Stack(const AtomicPath& path, std::uint64_t size_bytes) : path_(path), size_bytes_(size_bytes) {}
+
+    void add_namespace(const DriveNode& drive, const Namespace& entry) {
+        const std::string device = entry.device.value_or(drive.device);
+        add(drive_layer(entry, device));
+        add(kernel_layer(entry, device, size_bytes_));
+        const NamespaceNode* const node = drive.find_block_node(device);
+        if (node == nullptr || path_.device.empty() || path_.device == device) {
+            return;
+        }
+        const bool is_partition =
+            std::ranges::find(node->partitions, path_.device, &Partition::device) != node->partitions.end();
+        AtomicLayer upper = upper_.value_or(is_partition ? partition_layer(entry) : volume_layer());
+        apply_starts(upper, entry, placements_beneath(drive, *node, path_.device).value_or(std::vector<Placement>()));
+        upper_ = std::move(upper);
+    }
+
+    std::vector<AtomicLayer> finish() {
+        if (upper_) {
+            add(*upper_);
+        }
+        add(top_layer());
+        return std::move(layers_);
+    }
+
+private:
+    void add(AtomicLayer layer) { layers_.push_back(limited_to(std::move(layer), size_bytes_)); }
+
+    [[nodiscard]] AtomicLayer partition_layer(const Namespace& entry) const {
+        return {"partition",
+                path_.device,
+                layers_.back().max_bytes,
+                {},
+                boundary_of(entry) ? "its start keeps the atomic boundaries, so it has the kernel's limit"
+                                   : "there is no atomic boundary, so it has the kernel's limit wherever it starts"};
+    }
+
+    [[nodiscard]] AtomicLayer volume_layer() const {
+        const std::optional<std::uint64_t> most = path_.device_max_bytes;
+        return {"volume",
+                path_.device,
+                most,
+                {},
+                !most        ? "its limit is not known"
+                : *most == 0 ? "this kernel passes no atomic writes through it"
+                             : "atomic_write_unit_max_bytes is " + binary_size(*most)};
+    }
+
+    [[nodiscard]] AtomicLayer top_layer() const {
+        const bool is_node = path_.file_system.empty();
+        AtomicLayer layer{is_node ? "block_device" : "file_system", path_.file.empty() ? path_.device : path_.file};
+        const std::string subject = is_node ? "it" : "this file of " + path_.file_system;
+        if (!path_.max_bytes) {
+            layer.reason = is_node ? "statx was not asked, as only the live host answers it"
+                                   : "statx answers only for a file, and none was found; name one";
+        } else if (!path_.device_max_bytes) {
+            layer.reason = "statx tells of atomic writes only from Linux 6.11";
+        } else if (*path_.max_bytes == 0) {
+            layer.max_bytes = 0;
+            layer.reason = "by statx, " + subject + " takes no atomic writes";
+        } else {
+            layer.max_bytes = path_.max_bytes;
+            layer.passes = std::has_single_bit(size_bytes_) && size_bytes_ >= path_.min_bytes;
+            layer.reason = fmt::format("by statx, {} takes powers of two from {} to {}", subject,
+                                       binary_size(path_.min_bytes), binary_size(*path_.max_bytes));
+        }
+        return layer;
+    }
+
+    const AtomicPath& path_;
+    std::uint64_t size_bytes_;
+    std::vector<AtomicLayer> layers_;
+    std::optional<AtomicLayer> upper_;  ///< the partition or volume, which all namespaces share
+};
+
+void decide(AtomicVerdict& verdict, std::optional<bool> atomic, const AtomicLayer& layer) {
+    std::string name = layer.name;
+    std::ranges::replace(name, '_', ' ');
+    verdict.atomic = atomic;
+    verdict.decided_by = layer.name;
+    verdict.reason = fmt::format("the {} {}: {}", name, atomic.has_value() ? "says no" : "cannot tell", layer.reason);
+}
+
+void accept(AtomicVerdict& verdict, std::string reason) {
+    verdict.atomic = true;
+    verdict.reason = std::move(reason);
+    verdict.requirements = {
+        "open with O_DIRECT, and write with RWF_ATOMIC, from one buffer: any other write can still tear",
+        fmt::format("start each write at a multiple of {}", binary_size(verdict.size_bytes)),
+        "use O_DSYNC or fdatasync as before: a write that is atomic is not yet durable",
+    };
+}
+
+}  // namespace
+
+AtomicVerdict judge_atomic_write(const std::vector<DriveReport>& drives, const AtomicPath& path,
+                                 std::uint64_t size_bytes) {
+    if (size_bytes == 0) {
+        throw Error(ErrorKind::usage, "the size is zero; give that of the database's page, such as 16k");
+    }
+    Stack stack(path, size_bytes);
+    bool awupf_only = false;
+    for (const DriveReport& drive : drives) {
+        for (const Namespace& entry : drive.namespaces.value_or(std::vector<Namespace>())) {
+            stack.add_namespace(drive.node, entry);
+            awupf_only |= has_only_awupf(entry) && size_bytes > entry.block_bytes;
+        }
+    }
+    AtomicVerdict verdict{.size_bytes = size_bytes, .layers = stack.finish()};
+    const std::vector<AtomicLayer>& layers = verdict.layers;
+    const auto first = [&](const auto& test) { return std::ranges::find_if(layers, test); };
+    const auto old_kernel = first([](const AtomicLayer& layer) { return layer.name == "kernel" && !layer.max_bytes; });
+    const auto refusal = first([](const AtomicLayer& layer) { return layer.passes == false; });
+    const auto unknown = first([](const AtomicLayer& layer) { return !layer.passes.has_value(); });
+    // From Linux 6.16, XFS makes a write atomic by itself where the block layer will not.
+    const bool copies = path.file_system == "xfs" && first([](const AtomicLayer& layer) {
+                                                         return layer.name != "drive" && layer.name != "file_system" &&
+                                                                layer.max_bytes && layer.passes == false &&
+                                                                (layer.name != "partition" || layer.max_bytes == 0U);
+                                                     }) != layers.end();
+    const AtomicLayer& top = layers.back();
+    if (old_kernel != layers.end()) {
+        decide(verdict, {}, *old_kernel);
+    } else if (copies && top.passes == true) {
+        accept(verdict, "the layers below do not pass it whole, but XFS makes it atomic by copying on write");
+        verdict.caution =
+            "copying on write is slower than the drive's own atomic write; measure it against the double writes";
+    } else if (copies && top.max_bytes != 0U) {
+        decide(verdict, top.passes, top);
+    } else if (refusal != layers.end()) {
+        decide(verdict, false, *refusal);
+    } else if (unknown != layers.end()) {
+        decide(verdict, {}, *unknown);
+    } else {
+        accept(verdict, "every layer passes it whole");
+        if (awupf_only) {
+            verdict.caution =
+                "this rests on AWUPF alone, which newer kernels do not believe: Linux 7 takes only one block";
+        }
+    }
+    return verdict;
+}
+
+}  // namespace nvmelens

@@ -1,0 +1,136 @@
+#include "host/file_systems.hpp"
+
+#include <fcntl.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/uio.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <charconv>
+#include <set>
+
+#include "host/mounts.hpp"
+#include "host/sysfs.hpp"
+#include "nvmelens/page.hpp"
+#include "nvmelens/text.hpp"
+
+namespace nvmelens {
+namespace {
+
+/// The reply to XFS_IOC_FSGEOMETRY_V1, whose header only xfsprogs ships.
+struct XfsGeometryReply {
+    std::uint32_t block_bytes, realtime_extent_blocks, group_blocks, groups;
+    std::uint32_t log_blocks, sector_bytes, inode_bytes, max_inode_percent;
+    std::uint64_t data_blocks, realtime_blocks, realtime_extents, log_start;
+    std::array<std::uint8_t, 16> uuid;
+    std::uint32_t stripe_unit_blocks, stripe_width_blocks, version, flags;
+    std::uint32_t log_sector_bytes, realtime_sector_bytes, directory_block_bytes;
+};
+static_assert(sizeof(XfsGeometryReply) == 112);
+
+void read_xfs(const Mount& mount, FileSystem& found) {
+    const Descriptor root(::open(mount.path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
+    struct stat status{};
+    const bool reached = root && ::fstat(root.get(), &status) == 0 && device_number_text(status.st_dev) == mount.number;
+    if (const std::optional<XfsGeometry> geometry = reached ? xfs_geometry(root.get()) : std::nullopt) {
+        found.allocation_bytes = geometry->block_bytes;
+        found.stripe_bytes = geometry->stripe_unit_blocks * geometry->block_bytes;
+    } else {
+        found.unexamined = "its XFS cannot be asked: the mount point is hidden by another, or needs root";
+    }
+}
+
+/// The stripe that ext4's allocator uses, in blocks. It comes from mkfs's stride and stripe_width, or from mount.
+std::uint64_t ext4_stripe_blocks(const Mount& mount) {
+    constexpr std::string_view key = "stripe=";
+    std::uint32_t blocks = 0;
+    for (const std::string_view option : split(mount.options, ',')) {
+        if (option.starts_with(key)) {
+            std::from_chars(option.data() + key.size(), option.data() + option.size(), blocks);
+        }
+    }
+    return blocks;
+}
+
+/// Only the superblock has the cluster's size. ext4 pins it in the page cache, so RWF_NOWAIT gets it without I/O.
+void read_ext4(const Mount& mount, FileSystem& found) {
+    const Descriptor device(::open(found.device.c_str(), O_RDONLY | O_CLOEXEC));
+    Bytes bytes(1024);
+    const iovec buffer{bytes.data(), bytes.size()};
+    struct stat status{};
+    if (!device || ::fstat(device.get(), &status) != 0 || ::preadv2(device.get(), &buffer, 1, 1024, RWF_NOWAIT) < 0) {
+        found.unexamined = os_failure(errno, ErrorKind::device, "its ext4 superblock cannot be read").what();
+        return;
+    }
+    const Page superblock(bytes, bytes.size(), "the superblock");
+    const bool bigalloc = superblock.bit(101, 1);
+    const std::uint32_t block_shift = superblock.u32(24);
+    const std::uint32_t cluster_shift = bigalloc ? superblock.u32(28) : block_shift;
+    if (device_number_text(status.st_rdev) != mount.number || superblock.u16(56) != 0xEF53 || block_shift > 6 ||
+        cluster_shift > 20) {
+        found.unexamined = "its node does not lead to the ext4 that is mounted";
+        return;
+    }
+    found.allocation_bytes = std::uint64_t{1024} << cluster_shift;
+    found.stripe_bytes = ext4_stripe_blocks(mount) * (std::uint64_t{1024} << block_shift);
+}
+
+FileSystem examine(const Mount& mount, const std::string& device) {
+    FileSystem found{device, mount.type};
+    if (mount.type == "xfs") {
+        read_xfs(mount, found);
+    } else if (mount.type == "ext4") {
+        read_ext4(mount, found);
+    } else {
+        found.unexamined = "its file system is " + mount.type + ", and only XFS and ext4 are examined";
+    }
+    return found;
+}
+
+std::set<std::string> block_devices(const DriveNode& drive) {
+    std::set<std::string> devices;
+    for (const NamespaceNode& node : drive.namespaces) {
+        devices.insert(node.device);
+        for (const Partition& partition : node.partitions) {
+            devices.insert(partition.device);
+        }
+    }
+    for (const Volume& volume : drive.volumes) {
+        devices.insert(volume.device);
+    }
+    return devices;
+}
+
+}  // namespace
+
+std::optional<XfsGeometry> xfs_geometry(int file) {
+    XfsGeometryReply reply{};
+    if (::ioctl(file, _IOR('X', 100, XfsGeometryReply), &reply) != 0) {
+        return {};
+    }
+    return XfsGeometry{reply.block_bytes, reply.group_blocks, reply.stripe_unit_blocks, reply.realtime_blocks != 0};
+}
+
+std::optional<std::vector<FileSystem>> find_file_systems(const LiveOptions& options, const DriveNode& drive) {
+    std::vector<Mount> table;
+    try {
+        table = read_mount_table(options.sysfs_root, options.mount_table);
+    } catch (const Error&) {
+        return {};
+    }
+    std::set<std::string> unseen = block_devices(drive);
+    std::vector<FileSystem> all;
+    for (const Mount& mount : table) {
+        for (const std::string& directory : mount.devices) {
+            // A file system may be mounted many times, and its first mount speaks for it.
+            if (const std::string device = "/dev/" + sysfs::link_name(directory); unseen.erase(device) != 0) {
+                all.push_back(examine(mount, device));
+            }
+        }
+    }
+    return all;
+}
+
+}  // namespace nvmelens

@@ -1,0 +1,193 @@
+#include "trace/file_tally.hpp"
+
+#include <fmt/core.h>
+#include <linux/fiemap.h>
+#include <linux/fs.h>
+#include <sys/ioctl.h>
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <utility>
+
+namespace nvmelens::trace {
+namespace {
+
+/// Extents without a place of their own on the device, or whose writes may have been another file's.
+constexpr std::uint32_t unclaimable =
+    FIEMAP_EXTENT_UNKNOWN | FIEMAP_EXTENT_DELALLOC | FIEMAP_EXTENT_NOT_ALIGNED | FIEMAP_EXTENT_SHARED;
+
+/// The next extents of a file from `offset`. It does not ask for FIEMAP_FLAG_SYNC, which would write the file out.
+std::optional<std::vector<fiemap_extent>> read_extents(int file, std::uint64_t offset) {
+    constexpr std::uint32_t most = 128;
+    alignas(fiemap) std::array<char, sizeof(fiemap) + most * sizeof(fiemap_extent)> buffer{};
+    auto* const header = reinterpret_cast<fiemap*>(buffer.data());
+    header->fm_start = offset;
+    header->fm_length = FIEMAP_MAX_OFFSET - offset;
+    header->fm_extent_count = most;
+    if (::ioctl(file, FS_IOC_FIEMAP, buffer.data()) != 0) {
+        return {};
+    }
+    std::vector<fiemap_extent> extents(std::min(header->fm_mapped_extents, most));
+    for (std::size_t i = 0; i < extents.size(); ++i) {
+        std::memcpy(&extents[i], &buffer.at(sizeof(fiemap) + i * sizeof(fiemap_extent)), sizeof(fiemap_extent));
+    }
+    return extents;
+}
+
+std::uint32_t generation_of(int file) {
+    std::array<std::uint32_t, 2> reply{};  // the ioctl is declared with a long, and file systems store an int
+    return ::ioctl(file, FS_IOC_GETVERSION, reply.data()) == 0 ? reply[0] : 0;
+}
+
+}  // namespace
+
+void FileTally::add_write(ByteRange range, std::uint64_t requests, uint128 media_bytes) {
+    if (waiting_.size() < 2 * limits_.waiting) {
+        waiting_.add(range, requests, media_bytes);
+    } else {
+        overflowed_ += requests;
+    }
+}
+
+void FileTally::add_free(ByteRange range) {
+    waiting_.erase(range);
+    if (scan_) {
+        scan_->writes.erase(range);
+    }
+}
+
+void FileTally::start_scan() {
+    scan_.emplace(Scan{FileWalk(directory_), std::exchange(waiting_, {})});
+    unreadable_ = 0;
+    for (auto& [id, entry] : entries_) {
+        entry.seen = false;
+    }
+}
+
+bool FileTally::scan_some() {
+    constexpr int most_calls = 256;
+    if (!scan_) {
+        return false;
+    }
+    Scan& scan = *scan_;
+    for (int call = 0; call < most_calls; ++call) {
+        std::optional<FileWalk::File> file = scan.file ? std::exchange(scan.file, {}) : scan.walk.next();
+        if (!file) {
+            return false;
+        }
+        if (claim_extents(scan, file->descriptor.get())) {
+            scan.file = std::move(file);
+        } else {
+            close_file(scan, std::move(*file));
+        }
+    }
+    return true;
+}
+
+/// Returns whether the file has more.
+bool FileTally::claim_extents(Scan& scan, int file) {
+    const std::optional<std::vector<fiemap_extent>> extents = read_extents(file, scan.file_offset);
+    if (!extents) {
+        ++unreadable_;
+        return false;
+    }
+    for (const fiemap_extent& extent : *extents) {
+        if ((extent.fe_flags & unclaimable) == 0) {
+            scan.file_claimed |= scan.writes.claim({extent.fe_physical, extent.fe_length}, scan.owners.size());
+        }
+        scan.file_offset = extent.fe_logical + extent.fe_length;
+    }
+    return !extents->empty() && (extents->back().fe_flags & FIEMAP_EXTENT_LAST) == 0;
+}
+
+void FileTally::close_file(Scan& scan, FileWalk::File file) {
+    scan.file_offset = 0;
+    const bool claimed = std::exchange(scan.file_claimed, false);
+    const auto same_inode = entries_.lower_bound({file.inode, 0});
+    if (!claimed && (same_inode == entries_.end() || same_inode->first.first != file.inode)) {
+        return;
+    }
+    const FileId id{file.inode, generation_of(file.descriptor.get())};
+    if (const auto known = entries_.find(id); known != entries_.end()) {
+        known->second.path = file.path;
+        known->second.seen = true;
+    }
+    if (claimed) {
+        scan.owners.emplace_back(id, std::move(file.path));
+    }
+}
+
+void FileTally::end_scan() {
+    if (!scan_) {
+        return;
+    }
+    std::erase_if(entries_, [](const auto& entry) { return !entry.second.seen; });
+    for (const auto& [owner, totals] : scan_->writes.by_owner()) {
+        auto& [id, path] = scan_->owners.at(owner);
+        Entry& entry = entries_[id];
+        entry.path = std::move(path);
+        entry.totals += totals;
+    }
+    unreadable_ += scan_->walk.unreadable();
+    scan_.reset();
+    const std::vector<FileId> ranked = ranking();
+    for (std::size_t rank = limits_.files; rank < ranked.size(); ++rank) {
+        more_files_ += entries_.at(ranked[rank]).totals;
+        entries_.erase(ranked[rank]);
+    }
+}
+
+std::vector<FileTally::FileId> FileTally::ranking() const {
+    std::vector<FileId> ids(entries_.size());
+    std::ranges::transform(entries_, ids.begin(), [](const auto& entry) { return entry.first; });
+    std::ranges::sort(ids, [&](const FileId& left, const FileId& right) {
+        const Entry& a = entries_.at(left);
+        const Entry& b = entries_.at(right);
+        return std::tie(b.totals.media_bytes, b.totals.bytes, a.path) <
+               std::tie(a.totals.media_bytes, a.totals.bytes, b.path);
+    });
+    return ids;
+}
+
+std::vector<FileWrites> FileTally::files(const WriteTotals& all, bool with_media) const {
+    std::vector<FileWrites> rows;
+    WriteTotals named;
+    const auto add = [&](FileKind kind, std::optional<std::string> path, const WriteTotals& totals) {
+        rows.push_back({kind, std::move(path), totals.requests, totals.bytes,
+                        with_media ? std::optional(Amount(totals.media_bytes)) : std::nullopt});
+        named += totals;
+    };
+    WriteTotals more = more_files_;
+    for (const FileId& id : ranking()) {
+        const Entry& entry = entries_.at(id);
+        if (rows.size() < limits_.listed) {
+            add(FileKind::file, entry.path, entry.totals);
+        } else {
+            more += entry.totals;
+        }
+    }
+    if (more.bytes != 0) {
+        add(FileKind::more_files, {}, more);
+    }
+    add(FileKind::other, {},
+        {all.requests - named.requests, all.bytes - named.bytes, all.media_bytes - named.media_bytes});
+    return rows;
+}
+
+std::vector<Warning> FileTally::warnings() const {
+    std::vector<Warning> all;
+    if (overflowed_ != 0) {
+        all.push_back({"files_overflowed", fmt::format("{} writes came faster than the files could be scanned, and "
+                                                       "count as other; give --files a smaller directory",
+                                                       overflowed_)});
+    }
+    if (unreadable_ != 0) {
+        all.push_back(
+            {"files_unreadable",
+             fmt::format("{} files or directories could not be read, and their writes count as other", unreadable_)});
+    }
+    return all;
+}
+
+}  // namespace nvmelens::trace

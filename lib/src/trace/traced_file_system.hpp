@@ -1,0 +1,43 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "nvmelens/live_trace.hpp"
+#include "trace/footprint.hpp"
+#include "trace/tracefs.hpp"
+
+namespace nvmelens::trace {
+
+/// The ext4 or XFS that holds a traced directory. Its ranges count from the start of its own block device.
+class TracedFileSystem {
+public:
+    /// Throws Error as LiveTrace does.
+    TracedFileSystem(const TracedDirectory& directory, const std::vector<TracedNamespace>& namespaces);
+
+    /// Without links.
+    [[nodiscard]] const std::string& directory() const { return directory_; }
+    /// The parts of a write to the namespace with this index that fall in the file system.
+    [[nodiscard]] std::vector<ByteRange> ranges_of(std::size_t traced_namespace, ByteRange write) const;
+    /// The tracepoint by which it tells of the blocks that it frees.
+    [[nodiscard]] TracePoint free_event() const;
+    /// The range that a line of that tracepoint frees. Empty for any other line.
+    [[nodiscard]] std::optional<ByteRange> freed_by(std::string_view line) const;
+
+private:
+    void place(const std::string& device, const TracedDirectory& directory,
+               const std::vector<TracedNamespace>& namespaces);
+
+    std::string directory_;
+    std::uint64_t number_ = 0;  ///< device_number()
+    std::uint64_t block_bytes_ = 0;
+    std::uint64_t group_blocks_ = 0;                  ///< of XFS; 0 for ext4
+    std::vector<std::vector<Placement>> placements_;  ///< by namespace, and ascending in it
+};
+
+/// The range that the fields of an ext4_free_blocks event give, or with `group_blocks` those of an xfs_free_extent.
+/// If they cannot be read, it is the whole device: any block may have changed hands.
+ByteRange parse_freed(std::string_view fields, std::uint64_t block_bytes, std::uint64_t group_blocks);
+
+}  // namespace nvmelens::trace
