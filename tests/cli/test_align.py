@@ -5,7 +5,7 @@ import struct
 from pathlib import Path
 
 import pytest
-from tool import FIXTURE, failure, other_tool, pick, result, text
+from tool import FIXTURE, drive, envelope, failure, other_tool, pick, result, text
 
 RIG = ("--from", FIXTURE)
 KIB = 1024
@@ -92,11 +92,25 @@ def test_mkfs_xfs_takes_the_advice(capture, granularity, alignment, unit):
     assert (block, max(stripe, 1) * block) == (4096, unit * KIB)
 
 
-@pytest.mark.parametrize("granularity, alignment, unit", GEOMETRIES)
-def test_mkfs_ext4_takes_the_advice(capture, granularity, alignment, unit):
-    other_tool("mkfs.ext4", "-q", *advice_for(capture, granularity, alignment)["mkfs.ext4"], "disk")
-    header = dict(re.findall(r"(.*): +(\d+)\n", other_tool("dumpe2fs", "-h", "disk").decode()))
-    assert (header["Block size"], int(header.get("RAID stripe width", 1)) * 4) == ("4096", unit)
+@pytest.mark.parametrize("unit, clusters", [("4k", []), ("16k", [16 * KIB]), ("48k", []), ("128k", [128 * KIB])])
+def test_mkfs_ext4_gets_no_stripe_and_takes_the_alternative(unit, clusters):
+    (advice,) = result("align", "advise", "nvme3n1", "--unit", unit, "--tool", "mkfs.ext4", *RIG)["advice"]
+    assert advice["options"] == ["-b", "4096"] and "by itself" not in advice["reason"]
+    made = []
+    for alternative in advice["alternatives"]:
+        other_tool("mkfs.ext4", "-qF", *alternative["options"], "disk", "256M")
+        made += re.findall(r"Cluster size: +(\d+)", other_tool("dumpe2fs", "-h", "disk").decode())
+    assert list(map(int, made)) == clusters
+
+
+def test_fio_takes_the_advice_for_reads():
+    (advice,) = result("align", "advise", "nvme1n1", "--tool", "fio", *RIG)["advice"]
+    job = ("--name=t", "--filename=disk", "--size=16M", "--rw=randrw", "--number_ios=60", "--write_iolog=log")
+    other_tool("fio", *job, *advice["options"])
+    requests = re.findall(r"(read|write) (\d+) (\d+)", Path("log").read_text())
+    # NPRG is 32 KiB, and NPRA, NPWG and NPWA are 16 KiB.
+    seen = {(kind, int(offset) % (16 * KIB), int(length)) for kind, offset, length in requests}
+    assert seen == {("read", 0, 32 * KIB), ("write", 0, 16 * KIB)}
 
 
 @pytest.mark.parametrize("granularity, alignment, unit", GEOMETRIES)
@@ -124,9 +138,85 @@ def test_what_cannot_meet_the_hint_stays_at_the_default_and_says_so():
     assert all(" ".join([tool, *entry["options"]]) in table for tool, entry in advice.items())
 
 
-def test_without_hints_the_defaults_are_fine():
-    advice = result("align", "advise", "nvme5", *RIG)["advice"]
-    assert len(advice) == 9 and all(not entry["options"] and "defaults are fine" in entry["reason"] for entry in advice)
+def by_tool(*arguments, **options):
+    return {entry["tool"]: entry for entry in result("align", "advise", *arguments, **options)["advice"]}
+
+
+def test_without_hints_zfs_still_gets_an_ashift_and_the_unit_can_be_given():
+    advice = by_tool("nvme5", *RIG)
+    assert {tool: entry["options"] for tool, entry in advice.items() if entry["options"]} == {
+        "zpool": ["-o", "ashift=12"]
+    }
+    assert len(advice) == 9 and all("--unit" in entry["reason"] for entry in advice.values())
+    assert by_tool("nvme5", "--unit", "16k", *RIG)["zpool"]["options"] == ["-o", "ashift=14"]
+
+
+def test_the_nvm_sets_size_sets_a_stripe_but_no_allocation_unit():
+    advice = by_tool("nvme1n2", *RIG)
+    assert "su=64k,sw=1" in advice["mkfs.xfs"]["options"] and "NVM Set" in advice["mkfs.xfs"]["reason"]
+    assert (advice["zpool"]["options"], advice["ceph"]["options"]) == (["-o", "ashift=12"], [])
+    assert not any(entry["alternatives"] for entry in advice.values())
+
+
+def test_every_command_takes_the_unit():
+    unit = ("nvme5n1", "--unit", "16k", *RIG)
+    (shown,) = drive("align", "show", *unit)["namespaces"]
+    assert pick(shown["alignment"]["write"], "granularity_bytes", "alignment_bytes") == (16 * KIB, 16 * KIB)
+    io = ("--op", "write", "--offset", "4k", "--length", "16k")
+    assert result("align", "check", *io, *unit, code=1)["violations"] == ["alignment"]
+    assert envelope("align", "atomic", "--size", "16k", *unit, code=1)["warnings"][0]["id"] == "unit_not_atomic"
+    assert result("align", "audit", "nvme3n1", "--unit", 512, *RIG)["examined"]
+    assert "blocks of 4 KiB" in failure("align", "advise", "nvme1n1", "--unit", "6k", *RIG)
+    assert "mkfs.xfs" in failure("align", "advise", "nvme1n1", "--tool", "fio,xfs", *RIG)
+
+
+# As nvme-cli prints them, for blocks of 512 bytes.
+ID_CTRL = "NVME Identify Controller:\nvid : 0x144d\nmdts : 9\nawun : 7\nawupf : 7\n"
+
+
+def id_ns(nsfeat, nawupf, npwg, npwa):
+    fields = {"nsze": "0x10000000", "nsfeat": hex(nsfeat), "nlbaf": 0, "flbas": 0, "nawun": nawupf, "nawupf": nawupf}
+    fields |= {"nabsn": 0, "nabo": 0, "nabspf": 0, "noiob": 0, "npwg": npwg, "npwa": npwa, "nows": 0}
+    lines = [f"{name:8}: {value}" for name, value in fields.items()]
+    return "\n".join(["NVME Identify Namespace 1:", *lines, "lbaf  0 : ms:0   lbads:9  rp:0 (in use)\n"])
+
+
+@pytest.mark.parametrize("name", [(), ("nvme0n1",), ("/dev/nvme0",)])
+def test_a_pasted_id_ns_is_advised_on_and_checked(name):
+    Path("pasted").write_text("$ sudo nvme id-ns /dev/nvme0n1\n" + id_ns(0x12, 7, 255, 7))
+    advice = by_tool(*name, "--from", "pasted")
+    assert advice["mkfs.xfs"]["options"] == ["-b", "size=4096", "-s", "size=4096", "-d", "su=128k,sw=1"]
+    assert advice["zpool"]["alternatives"][0]["options"] == ["-o", "ashift=12", "-O", "recordsize=128K"]
+    assert [tool for tool, entry in advice.items() if entry["caution"]] == ["mkfs.xfs", "cryptsetup"]
+    assert "direct I/O" in advice["cryptsetup"]["caution"] and "AWUPF" not in advice["cryptsetup"]["caution"]
+    io = ("--op", "write", "--offset", "4k", "--length", "16k")
+    assert result("align", "check", *name, *io, "--from", "pasted", code=1)["violations"] == ["granularity"]
+
+
+def test_what_rests_on_awupf_alone_says_so():
+    Path("pasted").write_text(ID_CTRL + id_ns(0x10, 0, 31, 31))
+    assert "AWUPF alone" in by_tool("--from", "pasted")["cryptsetup"]["caution"]
+    for command in ("show", "advise"):
+        assert "AWUPF alone" in " ".join(text("align", command, "--from", "pasted").split())
+    assert "AWUPF alone" not in text("align", "show", "nvme1n1", *RIG)
+
+
+def test_several_namespaces_need_a_name():
+    assert "name one" in failure("align", "advise", *RIG)
+
+
+def test_a_saved_drive_is_never_called_atomic(capture):
+    capture.drive("FULL")["namespaces"][0]["queue"]["atomic_write_unit_max_bytes"] = 16 * KIB
+    ask = ("align", "atomic", "nvme1n1", "--from", capture.save(), "--size")
+    assert pick(result(*ask, "16k", code=1), "atomic", "decided_by") == (None, "block_device")
+    assert pick(result(*ask, "32k", code=1), "atomic", "decided_by") == (False, "drive")
+    assert "zero" in failure(*ask, 0)
+
+
+def test_an_audit_of_nothing_cannot_tell():
+    assert result("align", "audit", "nvme5", *RIG)["examined"] == []
+    table = text("align", "audit", "nvme5", *RIG)
+    assert "Cannot tell" in table and "misaligned" not in table
 
 
 def test_audit_works_on_a_capture():

@@ -1,4 +1,5 @@
 import gzip
+import json
 import random
 from pathlib import Path
 
@@ -293,3 +294,59 @@ def test_a_trace_that_lacks_its_last_line_says_so(form):
 )
 def test_misuse(arguments, words):
     assert words in run("align", "trace", *arguments.split(), code=2).stderr.decode()
+
+
+def writes(*requests, more=()):
+    """fio's log of writes, each an offset and a length in KiB."""
+    lines = [f"write {offset * KIB} {length * KIB}" for offset, length in requests]
+    return "fio version 2 iolog\n" + "".join(f"/dev/nvme0n1 {line}\n" for line in [*lines, *more, "close"])
+
+
+def test_syncfs_is_no_io():
+    answer = judged(writes((0, 4), more=["syncfs 0 0"]))
+    assert (counts(answer), answer["other_requests"]) == ({"write": (1, 4 * KIB, 0)}, 1)
+
+
+@pytest.mark.parametrize(
+    "requests, media_kib, cause, words",
+    [
+        ([(0, 4), (4, 4), (64, 20)], 64, "short_write", "shorter than the unit"),
+        ([(0, 20), (64, 12)], 48, "partial_unit", "end within a unit"),
+        ([(4, 16), (64, 4)], 48, "misaligned", "align audit"),
+    ],
+)
+def test_the_report_leads_with_the_bytes_and_the_cause_of_the_excess(requests, media_kib, cause, words):
+    answer = judged(writes(*requests))
+    assert (answer["predicted_media_bytes"], answer["excess"][0]["cause"]) == (media_kib * KIB, cause)
+    assert sum(part["excess_bytes"] for part in answer["excess"]) == (media_kib - sum(n for _, n in requests)) * KIB
+    table = " ".join(text(*STDIN, "--unit", "16k", input=writes(*requests).encode()).split())
+    assert words in answer["summary"] and table.index(answer["summary"][:40]) < table.index("REQUESTS")
+
+
+def test_a_baseline_is_compared_by_bytes_and_not_by_ratio():
+    before = envelope(*STDIN, "--unit", "16k", input=writes((0, 4), (4, 4)).encode())
+    assert pick(before["result"], "predicted_media_bytes", "coalesced_media_bytes") == (32 * KIB, 16 * KIB)
+    Path("before").write_text(json.dumps(before))
+    after = judged(writes((0, 48)), "--unit", "16k", "--baseline", "before")
+    assert pick(after, "predicted_write_amplification", "baseline_media_ratio", "warnings") == (1, 1.5, [])
+    assert "50 % more than the baseline" in after["summary"] and "same work" in after["summary"]
+
+    other_unit = judged(writes((0, 48)), "--unit", "64k", "--baseline", "before")
+    assert pick(other_unit, "baseline_media_ratio", "warnings") == (None, ["baseline_not_comparable"])
+
+    # Release 0.2.0 saved only the ratio.
+    del before["result"]["predicted_media_bytes"]
+    before["result"]["lost_events"] = 3
+    Path("before").write_text(json.dumps(before))
+    after = judged(writes((0, 16)), "--unit", "16k", "--baseline", "before")
+    assert pick(after, "baseline_media_ratio", "warnings") == (0.5, ["baseline_incomplete"])
+
+
+@pytest.mark.parametrize("contents", ["", "a table", "[]", '{"command": "list"}', '{"command": "align trace"}'])
+def test_a_baseline_that_is_no_trace_report_is_refused(contents):
+    Path("before").write_text(contents)
+    assert "align trace -o json" in refusal(writes((0, 4)), "--baseline", "before")
+
+
+def test_files_need_a_live_trace():
+    assert "live" in refusal(writes((0, 4)), "--files", ".")

@@ -8,8 +8,8 @@ import pytest
 import tool
 from rig import Log
 
-# Each has a boot of its own, with the drives of `rig --target` of that name.
-collect_ignore = ["linux", "qemu"]
+# Each has a boot of its own, with the drives of `rig --target` of that name, or else of its drives.json.
+collect_ignore = ["linux", "qemu", "database"]
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -1,11 +1,12 @@
 """Serial numbers, mount points and volumes as devices, on a real kernel."""
 
-import contextlib
 import csv
 import os
 from pathlib import Path
 
+import layouts
 import pytest
+from layouts import mapped
 from rig import node
 from tool import BINARY, drive, envelope, failure, other_tool, result, text
 
@@ -20,26 +21,8 @@ def beneath(name, *more):
     return sorted(entry["device"] for each in drives for entry in each["namespaces"])
 
 
-@contextlib.contextmanager
-def mapped(name, *table):
-    other_tool("dmsetup", "create", "--noudevsync", name, input="\n".join(table).encode())
-    other_tool("dmsetup", "mknodes")
-    try:
-        yield f"/dev/mapper/{name}"
-    finally:
-        other_tool("dmsetup", "remove", "--noudevsync", name)
-
-
-@contextlib.contextmanager
 def mounted(device, path):
-    other_tool("modprobe", "ext4")
-    other_tool("mkfs.ext4", "-qF", "-O", "^has_journal", "-E", "nodiscard", device)
-    path.mkdir()
-    other_tool("mount", device, path)
-    try:
-        yield str(path)
-    finally:
-        other_tool("umount", path)
+    return layouts.mounted(device, "ext4", "-O", "^has_journal", path=path)
 
 
 @pytest.fixture(scope="module")
@@ -55,10 +38,19 @@ def test_a_serial_number_opens_only_its_drive(log):
 
 
 def test_a_mount_point_on_a_partition(partitions, tmp_path):
-    with mounted(partitions[0], tmp_path / "my data") as path:
+    with mounted(partitions[0], tmp_path / "my data") as directory:
+        path = str(directory)
         assert beneath(path) == beneath("my data/") == [DISK]
         assert result("align", "check", path, *WRITE)["origin_bytes"] == 1 << 20
-        assert "not an NVMe drive" in failure("list", path + "/lost+found")
+        for name in ("table", "OLD", "nvme99"):
+            (directory / name).touch()
+        assert beneath(directory / "lost+found") == beneath(directory / "table") == [DISK]
+        assert drive("list", "table", cwd=path)["serial"] == "QEMU0"
+        assert drive("list", "OLD", cwd=path)["serial"] == "OLD"
+        assert "not an NVMe drive" in failure("list", "nvme99", cwd=path)
+        envelope("capture", DISK, "--output", "saved")
+        assumed = envelope("list", directory / "table", "--from", "saved")
+        assert (assumed["drives"][0]["serial"], assumed["warnings"][0]["id"]) == ("QEMU0", "mount_assumed")
         (row,) = csv.DictReader(text("list", path, "-o", "csv").splitlines())
         assert (row["mounts"], row["pci_address"]) == (path, (QEMU / "address").read_text().strip())
 
@@ -67,6 +59,7 @@ def test_a_mount_point_on_a_partition(partitions, tmp_path):
         table = text("list", "QEMU0", code=4, **nobody)
         assert all(fact in table for fact in (path, row["pci_address"], row["firmware"], " unknown "))
     assert "without a block device" in failure("list", "/proc")
+    assert "lies on /proc, which is mounted without" in failure("list", "/proc/sys")
 
 
 def test_a_mapper_volume_on_two_drives_live_and_captured():

@@ -44,6 +44,13 @@ def test_offsets_count_from_a_real_partition():
     assert envelope("align", "advise", DISK + "p3")["drives"][0]["warnings"][0]["id"] == "partition_misaligned"
 
 
+def test_a_kernel_that_cannot_tell_never_says_yes():
+    answer = result("align", "atomic", node("full-n1"), "--size", "16k", code=None)
+    can_tell = not os.uname().release.startswith("6.1.")
+    assert (answer["atomic"], answer["decided_by"]) == ((True, None) if can_tell else (None, "kernel"))
+    assert answer["layers"][0]["max_bytes"] == 16384
+
+
 def test_device_mapper_volumes_live_and_captured():
     key = "5e" * 32
     good = mapped("good", f"0 4096 linear {DISK}p2 128")

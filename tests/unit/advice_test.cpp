@@ -1,6 +1,7 @@
 #include "nvmelens/advice.hpp"
 
 #include <bit>
+#include <numeric>
 #include <random>
 
 #include "nvmelens/text.hpp"
@@ -11,6 +12,12 @@ namespace {
 
 constexpr std::uint64_t kib = 1024;
 
+/// The number that follows `prefix`, or 0.
+std::uint64_t number_after(const std::string& text, std::string_view prefix) {
+    const std::size_t at = text.find(prefix);
+    return at == std::string::npos ? 0 : std::stoull(text.substr(at + prefix.size()));
+}
+
 /// Each tool's options and reason, as one line.
 class Advised {
 public:
@@ -18,14 +25,12 @@ public:
         for (const Advice& entry : advise_device({.size_blocks = 1U << 30, .block_bytes = block}, alignment, device)) {
             options[entry.tool] = join(entry.options, " ");
             reasons[entry.tool] = entry.reason;
+            entries[entry.tool] = entry;
         }
     }
 
-    /// The number that follows `prefix` in the tool's options, or 0.
     [[nodiscard]] std::uint64_t number(const std::string& tool, std::string_view prefix) const {
-        const std::string& text = options.at(tool);
-        const std::size_t at = text.find(prefix);
-        return at == std::string::npos ? 0 : std::stoull(text.substr(at + prefix.size()));
+        return number_after(options.at(tool), prefix);
     }
 
     [[nodiscard]] bool says(const std::string& tool, std::string_view words) const {
@@ -33,6 +38,7 @@ public:
     }
 
     std::map<std::string, std::string> options, reasons;
+    std::map<std::string, Advice> entries;
 };
 
 Alignment writes(std::uint64_t granularity, std::uint64_t alignment, std::uint64_t atomic = 512) {
@@ -93,6 +99,13 @@ TEST_CASE("a stripe that the tools find by themselves is not replaced") {
     CHECK(ignored_by_xfs.options.at("mkfs.xfs").ends_with("-d su=64k,sw=3"));
 }
 
+TEST_CASE("read hints alone move starts and fio's reads, and nothing else") {
+    const Advised advice({.read = {Hint{96 * kib, "NPRG"}, Hint{48 * kib, "NPRA"}}});
+    CHECK(advice.options.at("sfdisk") == "start=3MiB");
+    CHECK(advice.options.at("fio") == "--bs=98304,4096 --blockalign=49152,4096");
+    CHECK(advice.options.at("mkfs.xfs").empty());
+}
+
 TEST_CASE("a tool that cannot use the namespace gets no advice") {
     Alignment drive = writes(16 * kib, 16 * kib);
     CHECK_FALSE(Advised(drive, {}, 16 * kib).options.contains("cryptsetup"));
@@ -115,48 +128,88 @@ TEST_CASE("a faster LBA format is mentioned with its costs, and never one with m
 TEST_CASE("for any hints, each piece of advice meets the hint that it cites or is the default") {
     std::mt19937_64 random(GENERATE(1U, 2U, 3U));
     int advised = 0;
+    int alternatives = 0;
+    int with_reads = 0;
     for (int round = 0; round < 500; ++round) {
         const std::uint32_t block = random() % 2 == 0 ? 512 : 4096;
         const auto size = [&] { return block * (random() % 3 == 0 ? random() % 300 + 1 : 1ULL << random() % 11); };
         const std::uint64_t granularity = size();
-        const std::uint64_t alignment = size();
+        const bool unit_given = random() % 4 == 0;
+        const std::uint64_t alignment = unit_given ? granularity : size();
         const std::uint64_t atomic = size();
         const std::uint64_t optimal = granularity * (random() % 4 + 1);
         Alignment drive = writes(granularity, alignment, atomic);
         drive.write.optimal = Hint{optimal, "NOWS"};
+        if (unit_given) {
+            drive = with_write_unit(writes(size(), size(), atomic), granularity);
+        }
+        const std::uint64_t read_granularity = random() % 2 == 0 ? size() : 0;
+        const std::uint64_t read_alignment = read_granularity != 0 ? size() : 1;
+        if (read_granularity != 0) {
+            drive.read = {Hint{read_granularity, "NPRG"}, Hint{read_alignment, "NPRA"}};
+        }
         const Advised advice(drive, {.queue = {block, std::min(granularity, atomic), granularity, optimal}}, block);
-        CAPTURE(block, granularity, alignment, atomic, optimal);
-        if (advice.says("fio", "defaults are fine")) {
-            REQUIRE(std::ranges::all_of(advice.options, [](const auto& entry) { return entry.second.empty(); }));
+        CAPTURE(block, granularity, alignment, atomic, optimal, unit_given, read_granularity, read_alignment);
+        if (advice.says("ceph", "implausible")) {
+            REQUIRE(std::lcm(std::lcm(alignment, granularity), kib * kib) > 128 * kib * kib);
+            REQUIRE(advice.options.at("zpool") == "-o ashift=12");
             continue;
         }
         ++advised;
-        const auto is_start = [&](std::uint64_t bytes) { return bytes != 0 && bytes % alignment == 0; };
-        const auto is_unit = [&](std::uint64_t bytes) { return is_start(bytes) && bytes % granularity == 0; };
+        const bool for_reads = std::lcm(std::lcm(alignment, read_alignment), kib * kib) <= 128 * kib * kib;
+        const auto is_aligned = [&](std::uint64_t bytes) { return bytes != 0 && bytes % alignment == 0; };
+        const auto is_start = [&](std::uint64_t bytes) {
+            return is_aligned(bytes) && (!for_reads || bytes % read_alignment == 0);
+        };
+        const auto is_unit = [&](std::uint64_t bytes) { return is_aligned(bytes) && bytes % granularity == 0; };
+        REQUIRE(advice.says("sfdisk", "though not NPRA") == !for_reads);
         // What a tool uses if it is told nothing.
         const auto or_own = [&](const char* tool, std::uint64_t given, std::uint64_t found, std::uint64_t usual) {
             return given != 0 ? given : advice.says(tool, "by itself") ? found : usual;
         };
         REQUIRE(is_unit(or_own("mkfs.xfs", advice.number("mkfs.xfs", "su=") * kib, granularity, 4096)));
-        REQUIRE(is_unit(or_own("mkfs.ext4", advice.number("mkfs.ext4", "stripe_width=") * 4096, optimal, 4096)));
+        REQUIRE(advice.options.at("mkfs.ext4") == "-b 4096");
+        REQUIRE(advice.says("mkfs.ext4", "the default") == !is_unit(4096));
+        for (const auto& [tool, prefix, scale] :
+             {std::tuple("mkfs.xfs", "-b size=", 1U), {"mkfs.ext4", "-C ", 1U}, {"zpool", "size=", 1024U}}) {
+            for (const Alternative& alternative : advice.entries.at(tool).alternatives) {
+                const std::uint64_t bytes = number_after(join(alternative.options, " "), prefix) * scale;
+                REQUIRE(
+                    (granularity > 4096 && is_unit(bytes) && std::has_single_bit(bytes) && !alternative.needs.empty()));
+                ++alternatives;
+            }
+        }
         REQUIRE(is_start(or_own("pvcreate", advice.number("pvcreate", "--dataalignment ") * kib, optimal, 0)));
         REQUIRE(is_start(or_own("cryptsetup", advice.number("cryptsetup", "--offset ") * 512, optimal, 0)));
         REQUIRE(is_unit(advice.number("mdadm", "--chunk=") * kib));
         REQUIRE(is_start(advice.number("mdadm", "--data-offset=") * kib));
         REQUIRE(is_start(advice.number("sfdisk", "start=") * kib * kib));
-        REQUIRE(is_unit(advice.number("fio", "--bs=")));
-        REQUIRE(is_start(advice.number("fio", "--blockalign=")));
+        REQUIRE(is_start(advice.number("mdadm", "--chunk=") * kib));
+        // In fio's options, the size for writes comes last.
+        for (const std::string& option : advice.entries.at("fio").options) {
+            const bool is_length = option.starts_with("--bs=");
+            const std::uint64_t written = std::stoull(option.substr(option.find_last_of("=,") + 1));
+            REQUIRE((is_length ? is_unit(written) : is_aligned(written)));
+            if (option.find(',') != std::string::npos) {
+                REQUIRE(number_after(option, "=") % (is_length ? read_granularity : read_alignment) == 0);
+                ++with_reads;
+            }
+        }
 
         const std::uint64_t ashift = advice.number("zpool", "ashift=");
-        REQUIRE((advice.says("zpool", "the default") ? ashift == 12 : is_start(1ULL << ashift) && ashift <= 16));
+        REQUIRE((advice.says("zpool", "the default") ? ashift == 12 : is_aligned(1ULL << ashift) && ashift <= 16));
         const std::uint64_t ceph = advice.number("ceph", "ssd=");
         REQUIRE((advice.says("ceph", "the default") ? ceph == 4096 : is_unit(ceph) && std::has_single_bit(ceph)));
         for (const std::uint64_t sector :
              {advice.number("mkfs.xfs", "-s size="), advice.number("cryptsetup", "--sector-size ")}) {
             REQUIRE((std::has_single_bit(sector) && sector >= block && sector <= std::min(atomic, 4 * kib)));
         }
+        REQUIRE(advice.entries.at("cryptsetup").caution.has_value() ==
+                (advice.number("cryptsetup", "--sector-size ") > block));
     }
     CHECK(advised > 300);
+    CHECK(alternatives > 100);
+    CHECK(with_reads > 200);
 }
 
 }  // namespace nvmelens::test

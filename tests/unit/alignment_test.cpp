@@ -117,6 +117,20 @@ TEST_CASE("the audit never names an earlier start, and a small partition is info
     CHECK(finding.severity == (size == 1U << 20 ? Severity::info : Severity::warning));
 }
 
+TEST_CASE("a start must meet the read alignment too") {
+    const Alignment hints{.read = {.alignment = Hint{3 * 4096, "NPRA"}}, .write = {.alignment = Hint{8192, "NPWA"}}};
+    const DriveReport report{
+        .node = {.namespaces = {{.nsid = 1,
+                                 .device = "n1",
+                                 .partitions = {{"p1", 16384, 1U << 30}, {"p2", 49152, 1U << 30}}}}},
+        .namespaces = {{{.nsid = 1, .alignment = hints}}},
+    };
+    const std::vector<Finding> findings = audit_layout(report);
+    REQUIRE(findings.size() == 1);
+    CHECK(findings[0].message.find("4096 bytes past the read alignment of 12 KiB (NPRA)") != std::string::npos);
+    CHECK(findings[0].suggested_start_bytes == 24576U);
+}
+
 TEST_CASE("the audit covers each block node of one NSID") {
     const Alignment hints{.write = {.alignment = Hint{4096, "NPWA"}}};
     const DriveReport report{

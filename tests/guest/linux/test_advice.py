@@ -15,11 +15,9 @@ def advice(name, tool):
     return next(entry["options"] for entry in result("align", "advise", node(name))["advice"] if entry["tool"] == tool)
 
 
-def test_xfs_and_ext4_keep_the_width_of_a_raid():
+def test_xfs_keeps_the_width_of_a_raid():
     planned = other_tool("mkfs.xfs", "-N", "-f", *advice(RAID, "mkfs.xfs"), node(RAID)).decode()
     assert re.search(r"sunit=16 +swidth=48 blks", planned)
-    planned = other_tool("mkfs.ext4", "-n", "-v", "-F", *advice(RAID, "mkfs.ext4"), node(RAID)).decode()
-    assert "Stride=16 blocks, Stripe width=48 blocks" in planned
 
 
 @pytest.mark.parametrize("name", [RAID, QLC])
