@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
-#include <sys/uio.h>
 
 #include <algorithm>
 #include <array>
@@ -30,15 +29,12 @@ struct XfsGeometryReply {
 };
 static_assert(sizeof(XfsGeometryReply) == 112);
 
-void read_xfs(const Mount& mount, FileSystem& found) {
-    const Descriptor root(::open(mount.path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
-    struct stat status{};
-    const bool reached = root && ::fstat(root.get(), &status) == 0 && device_number_text(status.st_dev) == mount.number;
-    if (const std::optional<XfsGeometry> geometry = reached ? xfs_geometry(root.get()) : std::nullopt) {
+void read_xfs(int root, FileSystem& found) {
+    if (const std::optional<XfsGeometry> geometry = xfs_geometry(root)) {
         found.allocation_bytes = geometry->block_bytes;
         found.stripe_bytes = geometry->stripe_unit_blocks * geometry->block_bytes;
     } else {
-        found.unexamined = "its XFS cannot be asked: the mount point is hidden by another, or needs root";
+        found.unexamined = "its XFS does not tell its geometry";
     }
 }
 
@@ -54,37 +50,51 @@ std::uint64_t ext4_stripe_blocks(const Mount& mount) {
     return blocks;
 }
 
-/// Only the superblock has the cluster's size. ext4 pins it in the page cache, so RWF_NOWAIT gets it without I/O.
-void read_ext4(const Mount& mount, FileSystem& found) {
+/// Reads the size of bigalloc's clusters, or else of blocks, from the superblock. The kernel shows it nowhere.
+void read_ext4_cluster(const Mount& mount, FileSystem& found) {
     const Descriptor device(::open(found.device.c_str(), O_RDONLY | O_CLOEXEC));
     Bytes bytes(1024);
-    const iovec buffer{bytes.data(), bytes.size()};
     struct stat status{};
-    if (!device || ::fstat(device.get(), &status) != 0 || ::preadv2(device.get(), &buffer, 1, 1024, RWF_NOWAIT) < 0) {
+    if (!device || ::fstat(device.get(), &status) != 0 || ::pread(device.get(), bytes.data(), bytes.size(), 1024) < 0) {
         found.unexamined = os_failure(errno, ErrorKind::device, "its ext4 superblock cannot be read").what();
         return;
     }
     const Page superblock(bytes, bytes.size(), "the superblock");
     const bool bigalloc = superblock.bit(101, 1);
-    const std::uint32_t block_shift = superblock.u32(24);
-    const std::uint32_t cluster_shift = bigalloc ? superblock.u32(28) : block_shift;
-    if (device_number_text(status.st_rdev) != mount.number || superblock.u16(56) != 0xEF53 || block_shift > 6 ||
-        cluster_shift > 20) {
+    const std::uint32_t shift = superblock.u32(bigalloc ? 28 : 24);
+    if (device_number_text(status.st_rdev) != mount.number || superblock.u16(56) != 0xEF53 || shift > 20) {
         found.unexamined = "its node does not lead to the ext4 that is mounted";
-        return;
+    } else {
+        found.allocation_bytes = std::uint64_t{1024} << shift;
     }
-    found.allocation_bytes = std::uint64_t{1024} << cluster_shift;
-    found.stripe_bytes = ext4_stripe_blocks(mount) * (std::uint64_t{1024} << block_shift);
+}
+
+void read_ext4(const Mount& mount, const struct stat& root, FileSystem& found) {
+    const auto block = static_cast<std::uint64_t>(root.st_blksize);
+    found.allocation_bytes = block;
+    found.stripe_bytes = ext4_stripe_blocks(mount) * block;
+    // A directory takes whole clusters, so an odd number of blocks rules them out. That spares a sick drive the read.
+    if (static_cast<std::uint64_t>(root.st_blocks) * sysfs::sector_bytes / block % 2 == 0) {
+        read_ext4_cluster(mount, found);
+    }
 }
 
 FileSystem examine(const Mount& mount, const std::string& device) {
     FileSystem found{device, mount.type};
-    if (mount.type == "xfs") {
-        read_xfs(mount, found);
-    } else if (mount.type == "ext4") {
-        read_ext4(mount, found);
-    } else {
+    if (mount.type != "xfs" && mount.type != "ext4") {
         found.unexamined = "its file system is " + mount.type + ", and only XFS and ext4 are examined";
+        return found;
+    }
+    const Descriptor root(::open(mount.path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+    struct stat status{};
+    if (!root || ::fstat(root.get(), &status) != 0) {
+        found.unexamined = os_failure(errno, ErrorKind::device, "its mount point cannot be opened").what();
+    } else if (device_number_text(status.st_dev) != mount.number) {
+        found.unexamined = "its mount point is hidden by another";
+    } else if (mount.type == "xfs") {
+        read_xfs(root.get(), found);
+    } else {
+        read_ext4(mount, status, found);
     }
     return found;
 }

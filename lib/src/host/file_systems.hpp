@@ -18,8 +18,8 @@ struct XfsGeometry {
 /// That of the file system which holds an open file or directory. Empty if it is not XFS.
 std::optional<XfsGeometry> xfs_geometry(int file);
 
-/// The file systems that are mounted from the drive's namespaces, partitions and volumes, as the kernel has them in
-/// memory: it waits for no I/O. Empty if the mount table cannot be read.
+/// The file systems that are mounted from the drive's namespaces, partitions and volumes. It reads from the
+/// drive only the superblock of an ext4 that may have clusters. Empty if the mount table cannot be read.
 std::optional<std::vector<FileSystem>> find_file_systems(const LiveOptions& options, const DriveNode& drive);
 
 }  // namespace nvmelens
