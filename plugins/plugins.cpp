@@ -25,6 +25,7 @@
     COMMAND(align_advise)          \
     COMMAND(align_audit)           \
     COMMAND(align_trace)           \
+    COMMAND(align_atomic)          \
     COMMAND(get_log)               \
     COMMAND(get_feature)           \
     COMMAND(set_feature)           \

@@ -55,15 +55,18 @@ void draw_alignment(Screen& screen, View entry, std::size_t indent) {
         {"boundary", "boundary_bytes", "chunk_bytes"},
         {"max_transfer", "max_transfer_bytes", "max_transfer_bytes"},
         {"atomic_write", "atomic_write_bytes", ""},
-        {"atomic_write_power_fail", "atomic_write_power_fail_bytes", "physical_block_bytes"},
+        {"atomic_write_power_fail", "atomic_write_power_fail_bytes", "atomic_write_unit_max_bytes"},
         {"atomic_boundary", "atomic_boundary_bytes", ""},
-        {"atomic_boundary_power_fail", "atomic_boundary_power_fail_bytes", ""},
+        {"atomic_boundary_power_fail", "atomic_boundary_power_fail_bytes", "atomic_write_boundary_bytes"},
         {"atomic_boundary_offset", "atomic_boundary_offset_bytes", ""},
     }};
     const View alignment = entry["alignment"];
     Grid grid{.indent = indent, .headings = {"", "DRIVE", "FROM", "KERNEL", ""}};
     for (const Line& line : lines) {
-        const View kernel = entry["queue_limits"].find(line.kernel);
+        View kernel = entry["queue_limits"].find(line.kernel);
+        if (kernel.null() && line.source == std::string_view("atomic_write_power_fail")) {
+            kernel = entry["queue_limits.physical_block_bytes"];  // the nearest that kernels before 6.11 have
+        }
         if (alignment[line.figure].null() && kernel.null()) {
             continue;
         }
@@ -79,6 +82,12 @@ void draw_alignment(Screen& screen, View entry, std::size_t indent) {
         }
     }
     screen.add(grid);
+    if (alignment["sources.atomic_write_power_fail"].text() == "AWUPF" &&
+        alignment["atomic_write_power_fail_bytes"].integer() > entry["block_bytes"].integer()) {
+        screen.text(
+            "The atomic size rests on AWUPF alone, which newer kernels do not believe; see `nvmelens align atomic`.",
+            indent, Style::caution);
+    }
     if (!alignment.null() && alignment["write.granularity_bytes"].null() &&
         alignment["read.granularity_bytes"].null()) {
         screen.text("The drive reports no granularity or alignment for reads and writes.", indent, Style::dim);

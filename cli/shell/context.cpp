@@ -95,6 +95,14 @@ std::vector<Target> Context::targets() {
 }
 
 Target Context::target() {
+    if (arguments.operands.empty()) {
+        std::vector<Target> all = host().all();
+        if (all.size() != 1) {
+            throw Error(ErrorKind::usage,
+                        fmt::format("there are {} drives; name one that `nvmelens list` shows", all.size()));
+        }
+        return std::move(all[0]);
+    }
     Notes notes;
     Target named = find_one_target(host(), arguments.operands.at(0), notes);
     add_once(outcome, notes, arguments.operands[0]);

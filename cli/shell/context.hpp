@@ -29,7 +29,7 @@ public:
     const Host& host();
     /// The drives that were named, or else all.
     std::vector<Target> targets();
-    /// The one drive that was named. Throws Error (usage) if its name stands for several drives or namespaces.
+    /// The drive that was named, or else the only one. Throws Error (usage) if that is several drives or namespaces.
     Target target();
     /// How long a drive may stay silent. Throws Error (usage) if --deadline is not valid.
     [[nodiscard]] std::chrono::milliseconds deadline() const;

@@ -4,13 +4,14 @@
 #include "cli/shared/reading.hpp"
 #include "nvmelens/advice.hpp"
 #include "nvmelens/text.hpp"
-#include "usable.hpp"
+#include "one_namespace.hpp"
+#include "unit.hpp"
 
 namespace nvmelens::cli {
 namespace {
 
 struct NamespaceAdvice {
-    std::uint32_t nsid = 0;
+    std::optional<std::uint32_t> nsid;
     std::vector<Advice> advice;
 };
 
@@ -22,13 +23,28 @@ namespace nvmelens {
 using namespace cli;
 
 template <>
+const Fields<Alternative>& fields_of() {
+    static const Fields<Alternative> table{
+        "alternative",
+        {
+            {"options", &Alternative::options, "In place of the usual ones"},
+            {"needs", &Alternative::needs, "What they need, and what they cost"},
+        },
+    };
+    return table;
+}
+
+template <>
 const Fields<Advice>& fields_of() {
     static const Fields<Advice> table{
         "advice",
         {
             {"tool", &Advice::tool, "The program that takes the options"},
-            {"options", &Advice::options, "One word of its command line each; none if its defaults are fine"},
+            {"options", &Advice::options, "One word of its command line each; none leaves it at its defaults"},
             {"reason", &Advice::reason, "The fields behind them, and any limit that changed them"},
+            {"caution", &Advice::caution, "What they can break, or a weak fact that they rest on"},
+            {"alternatives", &Advice::alternatives,
+             "Options that meet the write granularity where the usual ones cannot"},
         },
     };
     return table;
@@ -51,49 +67,87 @@ const Fields<NamespaceAdvice>& fields_of() {
 namespace nvmelens::cli {
 namespace {
 
+const Option tool_option{"--tool", "NAME,...", "Only these tools"};
+
+std::vector<std::string> chosen_tools(const Arguments& arguments) {
+    std::vector<std::string> all = advised_tools();
+    const std::optional<std::string> text = arguments.text(tool_option);
+    if (!text) {
+        return all;
+    }
+    std::vector<std::string> chosen;
+    for (const std::string_view name : split(*text, ',')) {
+        chosen.push_back(lower_case(unpadded(name)));
+        if (std::ranges::find(all, chosen.back()) == all.end()) {
+            throw arguments.invalid(tool_option, "any of " + join(all));
+        }
+    }
+    return chosen;
+}
+
 void run_align_advise(Context& context) {
-    with_drive(context, [&](Drive& drive, const Target& target) {
-        const std::uint32_t nsid = choose_namespace(drive, chosen_nsid(context.arguments, target));
-        const auto [identity, alignment, queue, passthrough_only] = read_usable(drive, nsid);
-        if (passthrough_only) {
+    const std::vector<std::string> tools = chosen_tools(context.arguments);
+    with_namespace(context, [&](const OneNamespace& chosen, std::vector<Warning>& warnings) {
+        if (chosen.passthrough_only) {
             throw Error(ErrorKind::unsupported,
                         fmt::format("namespace {} is disabled as a block device, so no tool can use it; `nvmelens id "
                                     "ns` shows its format",
-                                    nsid));
+                                    chosen.nsid.value_or(0)));
         }
-        const std::optional<Hint>& unit = alignment.write.alignment;
-        if (target.partition && unit && unit->plausible && target.partition->start_bytes % unit->bytes != 0) {
-            drive.notes().warnings.push_back(
-                {"partition_misaligned",
-                 short_name(target.partition->device) +
-                     " itself is misaligned, which no option mends; see `nvmelens align audit`"});
+        AdvisedDevice device{chosen.queue};
+        if (const std::optional<Partition>& partition = chosen.partition) {
+            device.size_bytes = partition->size_bytes;
+            if (partition->start_bytes % start_alignment_bytes(chosen.alignment) != 0) {
+                warnings.push_back({"partition_misaligned",
+                                    short_name(partition->device) +
+                                        " itself is misaligned, which no option mends; see `nvmelens align audit`"});
+            }
         }
-        const AdvisedDevice device{queue,
-                                   target.partition ? std::optional(target.partition->size_bytes) : std::nullopt};
-        context.outcome.result = to_value(NamespaceAdvice{nsid, advise_device(identity, alignment, device)});
+        std::vector<Advice> advice = advise_device(chosen.identity, chosen.alignment, device);
+        std::erase_if(advice, [&](const Advice& entry) { return std::ranges::find(tools, entry.tool) == tools.end(); });
+        context.outcome.result = to_value(NamespaceAdvice{chosen.nsid, advice});
     });
+}
+
+std::string options_in(View entry) {
+    std::vector<std::string> words;
+    std::ranges::transform(entry["options"].items(), std::back_inserter(words), &View::text);
+    return join(words, " ");
+}
+
+void draw_advice(View entry, Screen& screen) {
+    const std::string options = options_in(entry);
+    screen.gap();
+    screen.command(entry["tool"].text() + (options.empty() ? "" : " " + options), 2, Style::bold);
+    screen.text(entry["reason"].text(), 6);
+    if (!entry["caution"].null()) {
+        screen.text("Caution: " + entry["caution"].text(), 6, Style::caution);
+    }
+    for (const View alternative : entry["alternatives"].items()) {
+        screen.text(fmt::format("Or `{}`, which needs {}", options_in(alternative), alternative["needs"].text()), 6);
+    }
 }
 
 void draw_align_advise(View envelope, Screen& screen) {
     draw_title(screen, envelope["drives"].items().at(0));
-    screen.text("namespace " + envelope["result.nsid"].text(), 2);
-    std::string said;
+    screen.text("namespace " + shown(envelope["result.nsid"]), 2);
     const std::vector<View> entries = envelope["result.advice"].items();
+    if (entries.empty()) {
+        screen.text("There is no advice for these tools on this namespace.", 2);
+    }
+    // Tools that stay at their defaults for one reason share a paragraph.
+    std::map<std::string, std::vector<std::string>> at_defaults;
     for (const View entry : entries) {
-        std::vector<std::string> words{entry["tool"].text()};
-        std::ranges::transform(entry["options"].items(), std::back_inserter(words), &View::text);
-        const std::string reason = entry["reason"].text();
-        if (words.size() == 1 && reason == said) {
-            continue;
+        if (entry["options"].items().empty()) {
+            at_defaults[entry["reason"].text()].push_back(entry["tool"].text());
+        } else {
+            draw_advice(entry, screen);
         }
-        const auto same_reason = [&](View other) { return other["reason"].text() == reason; };
-        const bool of_one_tool = words.size() > 1 || std::ranges::count_if(entries, same_reason) == 1;
+    }
+    for (const auto& [reason, names] : at_defaults) {
         screen.gap();
-        if (of_one_tool) {
-            screen.command(join(words, " "), 2, Style::bold);
-        }
-        screen.text(reason, of_one_tool ? 6 : 2);
-        said = reason;
+        screen.text(join(names), 2, Style::bold);
+        screen.text(reason, 6);
     }
 }
 
@@ -104,12 +158,15 @@ CommandSpec align_advise_command() {
         .name = "align advise",
         .summary = "Print ready options for mkfs, ZFS, LVM, mdadm, Ceph, sfdisk and fio",
         .description =
-            "It only prints. Alignment comes from NPWA and granularity from NPWG. Each option meets the hint that it "
-            "cites or is the tool's default, and an implausible hint is never used.",
-        .access = Access::one_drive,
-        .options = {shared().nsid},
+            "It only prints. Starts come from NPWA and NPRA, and units from NPWG. Each option meets the hint that it "
+            "cites or is the tool's default, and an implausible hint is never used. It also takes a pasted `nvme "
+            "id-ns`, with --from.",
+        .access = Access::optional_drive,
+        .options = {tool_option, unit_option(), shared().nsid},
         .formats = text_formats(),
-        .examples = {{"nvme1n1 --demo", "Get the options for a drive that writes in units of 64 KiB"}},
+        .examples = {{"nvme1n1 --demo", "Get the options for a drive that writes in units of 64 KiB"},
+                     {"--from id-ns.txt --unit 16k --tool zpool",
+                      "Get ZFS's, for a drive whose unit only its data sheet gives"}},
         .results = shapes<NamespaceAdvice>,
         .run = run_align_advise,
         .draw = draw_align_advise,

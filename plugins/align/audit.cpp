@@ -1,21 +1,54 @@
+#include "nvmelens/audit.hpp"
+
 #include <algorithm>
 
 #include "cli/shared/findings.hpp"
 #include "cli/shared/options.hpp"
+#include "unit.hpp"
 
-namespace nvmelens::cli {
+namespace nvmelens {
+
+template <>
+const Fields<LayoutAudit>& fields_of() {
+    static const Fields<LayoutAudit> table{
+        "layout_audit",
+        {
+            {"findings", &LayoutAudit::findings, "What was found"},
+            {"examined", &LayoutAudit::examined,
+             "The devices whose start or file system was judged; with none, it cannot tell"},
+        },
+    };
+    return table;
+}
+
+namespace cli {
 namespace {
 
 void run_align_audit(Context& context) {
+    const std::optional<std::uint64_t> unit = chosen_unit(context.arguments);
     const DriveReader reader = section_reader({{Section::namespaces}}, {.nsids = chosen_nsids(context.arguments)});
     std::vector<DriveReport> reports = visit_targets(context, reader, Layout::added);
-    std::vector<Finding> findings;
+    apply_unit(reports, unit);
+    LayoutAudit all;
     for (const DriveReport& report : reports) {
-        std::vector<Finding> found = audit_layout(report);
-        name_drive(found, report);
-        std::ranges::move(found, std::back_inserter(findings));
+        LayoutAudit audit = audit_drive(report);
+        name_drive(audit.findings, report);
+        std::ranges::move(audit.findings, std::back_inserter(all.findings));
+        std::ranges::move(audit.examined, std::back_inserter(all.examined));
     }
-    add_findings(context, std::move(reports), findings, to_value(FindingList{findings}));
+    add_findings(context, std::move(reports), all.findings, to_value(all));
+}
+
+void draw_align_audit(View envelope, Screen& screen) {
+    if (draw_findings(envelope, screen)) {
+        return;
+    }
+    screen.gap();
+    if (envelope["result.examined"].items().empty()) {
+        screen.text("Cannot tell: no partition, volume or mounted file system could be examined.", 0, Style::caution);
+    } else {
+        screen.text("Nothing that was examined is misaligned.", 0, Style::good);
+    }
 }
 
 }  // namespace
@@ -23,19 +56,20 @@ void run_align_audit(Context& context) {
 CommandSpec align_audit_command() {
     return {
         .name = "align audit",
-        .summary = "Find the partitions and volumes that are misaligned",
+        .summary = "Find the partitions, volumes and file systems that are misaligned",
         .description =
             "It follows partitions, device-mapper and md up from each namespace, and compares where their data "
-            "starts with the write alignment. It only reads, and says what it could not examine.",
-        .options = {shared().nsid},
+            "starts with the write and read alignments. It compares the stripes and blocks of mounted XFS and ext4 "
+            "with the write hints. It only reads, and says what it could not examine.",
+        .options = {unit_option(), shared().nsid},
         .formats = text_formats(),
         .examples = {{"--demo", "Audit every drive"}},
         .finds = true,
-        .results = shapes<FindingList>,
+        .results = shapes<LayoutAudit>,
         .run = run_align_audit,
-        .draw = [](View envelope,
-                   Screen& screen) { draw_findings(envelope, screen, "Nothing that was examined is misaligned."); },
+        .draw = draw_align_audit,
     };
 }
 
-}  // namespace nvmelens::cli
+}  // namespace cli
+}  // namespace nvmelens

@@ -5,13 +5,15 @@
 #include "diagram.hpp"
 #include "fields/hint_bytes.hpp"
 #include "nvmelens/io_check.hpp"
-#include "usable.hpp"
+#include "nvmelens/workload.hpp"
+#include "one_namespace.hpp"
+#include "unit.hpp"
 
 namespace nvmelens::cli {
 namespace {
 
 struct CheckedIo {
-    std::uint32_t nsid = 0;
+    std::optional<std::uint32_t> nsid;
     Operation operation = Operation::read;
     ByteRange io;
     std::uint64_t origin_bytes = 0;
@@ -96,7 +98,8 @@ const Option offset_option{
     "--offset", "BYTES", "Where it starts; on a partition, from the partition's start", {}, true};
 const Option io_length_option{"--length", "BYTES", "Its length", {}, true};
 
-IoTarget target_of(const NamespaceIdentity& identity, const Target& named) {
+IoTarget target_of(const OneNamespace& named) {
+    const NamespaceIdentity& identity = named.identity;
     const auto size = static_cast<std::uint64_t>(identity.size_bytes.value_or(Amount()).to_int64().value_or(INT64_MAX));
     return {identity.block_bytes.value_or(1), named.partition
                                                   ? ByteRange{named.partition->start_bytes, named.partition->size_bytes}
@@ -109,18 +112,19 @@ void run_align_check(Context& context) {
         .operation = static_cast<Operation>(arguments.choice(operation_option()).value_or(0)),
         .io = {arguments.size(offset_option).value_or(0), arguments.size(io_length_option).value_or(0)},
     };
-    with_drive(context, [&](Drive& drive, const Target& named) {
-        if (!named.named_volume.empty()) {
+    const std::optional<std::uint64_t> unit = chosen_unit(arguments);
+    with_namespace(context, [&](const OneNamespace& chosen, std::vector<Warning>& /*warnings*/) {
+        if (chosen.through_volume) {
             throw Error(ErrorKind::usage,
                         fmt::format("offsets within {} are not followed down to the drive; name the partition or "
                                     "namespace, or judge the volume with `nvmelens align audit`",
                                     arguments.operands[0]));
         }
-        checked.nsid = choose_namespace(drive, chosen_nsid(arguments, named));
-        const UsableNamespace usable = read_usable(drive, checked.nsid);
-        const IoTarget target = target_of(usable.identity, named);
+        const IoTarget target = target_of(chosen);
+        checked.nsid = chosen.nsid;
         checked.origin_bytes = target.extent.offset_bytes;
-        checked.rules = rules_for(usable.alignment, checked.operation);
+        // As in a trace, the unit holds for every operation.
+        checked.rules = rules_for(unit ? with_unit(chosen.alignment, *unit) : chosen.alignment, checked.operation);
         checked.verdict = check_io(checked.rules, target, checked.io);
         context.outcome.found = !checked.verdict.violations.empty();
         context.outcome.result = to_value(checked);
@@ -166,7 +170,7 @@ void draw_align_check(View envelope, Screen& screen) {
     const View result = envelope["result"];
     const bool conforms = result["conforms"].is_true();
     screen.line({{fmt::format("{}, namespace {}: a {} of {} bytes at {} ",
-                              short_name(envelope["drives"].items().at(0)["device"].text()), result["nsid"].text(),
+                              short_name(envelope["drives"].items().at(0)["device"].text()), shown(result["nsid"]),
                               result["op"].text(), result["io.length_bytes"].text(), result["io.offset_bytes"].text()),
                   Style::bold},
                  conforms ? Cell{"conforms", Style::good} : Cell{"does not conform", Style::bad}});
@@ -195,8 +199,8 @@ CommandSpec align_check_command() {
         .description =
             "It sends no I/O. The split isolates an unaligned head and tail, crosses no boundary, and has at most "
             "100,000 pieces.",
-        .access = Access::one_drive,
-        .options = {operation_option(), offset_option, io_length_option, shared().nsid},
+        .access = Access::optional_drive,
+        .options = {operation_option(), offset_option, io_length_option, unit_option(), shared().nsid},
         .formats = text_formats(),
         .examples = {{"nvme0n1 --op write --offset 4k --length 64k --demo",
                       "Check a write that starts off the alignment"}},

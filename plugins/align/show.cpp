@@ -2,6 +2,7 @@
 #include "cli/shared/namespaces.hpp"
 #include "cli/shared/options.hpp"
 #include "cli/shared/reading.hpp"
+#include "unit.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -11,7 +12,11 @@ void run_align_show(Context& context) {
         return matches(command, opcode::identify, cns::namespace_data) ||
                matches(command, opcode::identify, cns::nvm_namespace);
     };
-    read_drives(context, request_for(Section::namespaces), is_own_page, {.nsids = chosen_nsids(context.arguments)});
+    const std::optional<std::uint64_t> unit = chosen_unit(context.arguments);
+    const SectionChoice choice = request_for(Section::namespaces);
+    std::vector<DriveReport> reports = read_targets(context, choice, {.nsids = chosen_nsids(context.arguments)});
+    apply_unit(reports, unit);
+    add_reports(context, std::move(reports), choice.sections, is_own_page);
 }
 
 }  // namespace
@@ -23,7 +28,7 @@ CommandSpec align_show_command() {
         .description =
             "Each figure is in bytes, with the field that it came from and the kernel's limit beside it. The "
             "kernel ignores NPWA and the read hints, so a difference is often normal.",
-        .options = {shared().nsid},
+        .options = {unit_option(), shared().nsid},
         .examples = {{"nvme0n1 --demo", "Show one namespace's hints"}},
         .run = run_align_show,
         .draw = [](View envelope, Screen& screen) { draw_each_namespace(envelope, screen, draw_alignment); },

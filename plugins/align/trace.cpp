@@ -6,8 +6,9 @@
 #include "cli/shared/reading.hpp"
 #include "cli/shell/output.hpp"
 #include "nvmelens/text.hpp"
+#include "subject.hpp"
 #include "trace_report.hpp"
-#include "trace_subject.hpp"
+#include "unit.hpp"
 #include "watch.hpp"
 
 namespace nvmelens::cli {
@@ -21,7 +22,11 @@ Option trace_option() {
 
 const Option device_option{"--trace-device", "NAME",
                            "Which of its devices: 259,0, a path given to fio, or several joined by +"};
-const Option unit_option{"--unit", "BYTES", "Judge by this alignment and granularity, instead of the drive's"};
+const Option files_option{"--files", "PATH", "Name the files under this directory that the writes fell in"};
+
+Option baseline_option() {
+    return Option{"--baseline", "FILE", "Compare the bytes to the media with an earlier run's JSON"}.as_input();
+}
 
 std::optional<double> chosen_seconds(const Arguments& arguments) {
     const std::optional<std::string> text = arguments.text(seconds_option);
@@ -34,14 +39,6 @@ std::optional<double> chosen_seconds(const Arguments& arguments) {
         throw arguments.invalid(seconds_option, "a number of seconds above 0");
     }
     return seconds;
-}
-
-std::optional<std::uint64_t> chosen_unit(const Arguments& arguments) {
-    const std::optional<std::uint64_t> unit = arguments.size(unit_option, std::uint64_t{1} << 40);
-    if (unit && (*unit == 0 || *unit % 512 != 0)) {
-        throw arguments.invalid(unit_option, "a multiple of 512 bytes, such as 16k");
-    }
-    return unit;
 }
 
 std::vector<std::string> chosen_devices(const Arguments& arguments) {
@@ -65,17 +62,23 @@ void require_one_source(const Context& context) {
     if (!arguments.has(trace_option()) && arguments.has(device_option)) {
         throw Error(ErrorKind::usage, "--trace-device is for a saved trace; name the device to trace without it");
     }
-    if (arguments.text(trace_option()) == "-" && arguments.text(common_options().from) == "-") {
-        throw Error(ErrorKind::usage, "--trace and --from cannot both read standard input; save one to a file");
+    if (arguments.has(trace_option()) && arguments.has(files_option)) {
+        throw Error(ErrorKind::usage, "--files needs a live trace, since files move; use --seconds N or -- COMMAND");
+    }
+    const std::array inputs{arguments.text(trace_option()), arguments.text(common_options().from),
+                            arguments.text(baseline_option())};
+    if (std::ranges::count(inputs, "-") > 1) {
+        throw Error(ErrorKind::usage,
+                    "of --trace, --from and --baseline, no two can both read standard input; save one to a file");
     }
     if (arguments.has(trace_option()) && arguments.operands.empty() && !context.reads_capture() &&
-        !arguments.has(unit_option)) {
+        !arguments.has(unit_option())) {
         throw Error(ErrorKind::usage,
                     "there is nothing to judge the trace by; name a device, or give --from or --unit");
     }
 }
 
-TraceReport judge_saved(const Arguments& arguments, const TraceSubject& subject, Workload& workload) {
+TraceReport judge_saved(const Arguments& arguments, const Subject& subject, Workload& workload) {
     ProgressLine progress;
     const TraceChoice choice{
         .devices = chosen_devices(arguments),
@@ -94,12 +97,17 @@ TraceReport judge_saved(const Arguments& arguments, const TraceSubject& subject,
     return report;
 }
 
-TraceReport judge_live(Context& context, const WatchPlan& plan, TraceSubject& subject, Workload& workload) {
+TraceReport judge_live(Context& context, const WatchPlan& plan, Subject& subject, Workload& workload) {
     std::vector<TracedNamespace> namespaces = subject.traced_namespaces(context.outcome.warnings);
     const std::vector<WriteCounter> before = subject.read_counters(context.host());
     const Watched watched = watch(std::move(namespaces), plan, workload);
-    TraceReport report{watched.origin,      workload.fit(),           {}, std::round(watched.seconds * 1000) / 1000,
-                       watched.interrupted, watched.command_exit_code};
+    TraceReport report{watched.origin,
+                       workload.fit(),
+                       {},
+                       std::round(watched.seconds * 1000) / 1000,
+                       watched.interrupted,
+                       watched.command_exit_code,
+                       watched.files};
 
     const std::uint64_t written = report.fit.operations.at(static_cast<std::size_t>(Operation::write)).bytes;
     report.measured = measure_writes(before, before.empty() ? before : subject.read_counters(context.host()), written);
@@ -122,19 +130,31 @@ TraceReport judge_live(Context& context, const WatchPlan& plan, TraceSubject& su
 void run_align_trace(Context& context) {
     const Arguments& arguments = context.arguments;
     require_one_source(context);
-    const WatchPlan plan{chosen_seconds(arguments), arguments.command, context.format != Format::normal};
+    WatchPlan plan{chosen_seconds(arguments), arguments.command, context.format != Format::normal};
     const std::optional<std::uint64_t> unit = chosen_unit(arguments);
     const bool saved = arguments.has(trace_option());
+    const std::optional<std::string> directory = arguments.text(files_option);
+    const std::optional<std::string> baseline_path = arguments.text(baseline_option());
+    // It is read first, so that a wrong path does not cost a long trace.
+    const std::optional<Baseline> baseline =
+        baseline_path ? std::optional(read_baseline(*baseline_path)) : std::nullopt;
 
-    TraceSubject subject;
-    if ((!saved || !arguments.operands.empty() || context.reads_capture()) && !subject.read(context)) {
-        add_reports(context, subject.take_reports(), {});
-        context.outcome.answered = false;
+    Subject subject;
+    if ((!saved || !arguments.operands.empty() || context.reads_capture()) && !subject.read(context, directory)) {
+        subject.fail(context);
         return;
     }
+    if (directory) {
+        plan.directory = TracedDirectory{*directory};
+        std::ranges::transform(subject.narrowed_reports(), std::back_inserter(plan.directory->drives),
+                               &DriveReport::node);
+    }
     Workload workload = subject.make_workload(unit);
-    const TraceReport report =
+    TraceReport report =
         saved ? judge_saved(arguments, subject, workload) : judge_live(context, plan, subject, workload);
+    if (baseline) {
+        compare_with(*baseline, report);
+    }
     add_reports(context, subject.take_reports(), {});
     std::ranges::copy(report.origin.warnings, std::back_inserter(context.outcome.warnings));
     if (!report.fit.own_unit) {
@@ -142,7 +162,7 @@ void run_align_trace(Context& context) {
             {"no_write_hints",
              "the drive reports no write alignment or granularity; if you know its unit, give --unit"});
     }
-    context.outcome.result = to_value(report);
+    context.outcome.result = directory ? to_value(FilesReport{report}) : to_value(report);
     context.outcome.answered = true;
 }
 
@@ -151,21 +171,24 @@ void run_align_trace(Context& context) {
 CommandSpec align_trace_command() {
     return {
         .name = "align trace",
-        .summary = "Say how much of a real workload fits the drive, and what the rest costs",
+        .summary = "Predict the bytes that a real workload sends to the media, and why",
         .description =
-            "It judges each request as `align check` does, and predicts the write amplification. As root it traces "
+            "It judges each request as `align check` does, and predicts the bytes to the media. As root it traces "
             "the device through tracefs, for some seconds or while a command runs; Ctrl-C prints what it has. It also "
             "reads blktrace's binary, fio's iolog, and the text of blkparse, tracefs, `perf script` and `trace-cmd "
             "report`.",
         .access = Access::optional_drive,
         .takes_command = true,
-        .options = {seconds_option, trace_option(), device_option, unit_option, shared().nsid},
+        .options = {seconds_option, trace_option(), device_option, files_option, baseline_option(), unit_option(),
+                    shared().nsid},
         .formats = text_formats(),
         .examples = {{"nvme0n1 --seconds 30", "See what the host sends now"},
                      {"nvme0n1 -- fio job.fio", "Trace while a command runs"},
+                     {"--files /srv/db --baseline before.json -- ./bench",
+                      "Name the files, and compare with an earlier run"},
                      {"--trace nvme0n1.blktrace.0 --unit 16k", "Judge a recording for a drive that you may buy"}},
         .exits = {{exit_done, "The workload was judged, however well or badly it fits."}},
-        .results = shapes<TraceReport>,
+        .results = shapes<TraceReport, FilesReport>,
         .run = run_align_trace,
         .draw = draw_align_trace,
     };

@@ -50,7 +50,7 @@ bool is_judged(View operation) {
 
 void draw_origin(View result, Screen& screen) {
     std::string text = shown(result["devices"]);
-    if (const std::size_t files = result["files"].items().size(); files == 0) {
+    if (const std::size_t files = result["files"].items().size(); result["format"].text() == "live") {
         text += fmt::format(", traced for {:.1f} s{}", result["duration_seconds"].number().value_or(0),
                             result["interrupted"].is_true() ? " until interrupted" : "");
     } else {
@@ -113,10 +113,11 @@ void draw_amplification(View result, Screen& screen) {
     if (own != 0 && std::ranges::find(units, own, bytes) == units.end()) {
         units.insert(std::ranges::upper_bound(units, own, {}, bytes), result);
     }
-    Grid grid{.indent = 2, .headings = {"UNIT", "PREDICTED", "COALESCED"}};
+    Grid grid{.indent = 2, .headings = {"UNIT", "TO MEDIA", "PREDICTED", "COALESCED"}};
     const View measured = result["measured_write_amplification"];
     for (const View unit : units) {
-        std::vector<Cell> row{cell(unit["unit_bytes"]), ratio(unit["predicted_write_amplification"]),
+        std::vector<Cell> row{cell(unit["unit_bytes"]), cell(unit["predicted_media_bytes"]),
+                              ratio(unit["predicted_write_amplification"]),
                               ratio(unit["coalesced_write_amplification"])};
         if (bytes(unit) == own) {
             std::ranges::for_each(row, [](Cell& entry) { entry.style = Style::bold; });
@@ -132,6 +133,28 @@ void draw_amplification(View result, Screen& screen) {
                                   ratio(measured).text, shown(result["measured_host_bytes"]),
                                   shown(result["measured_media_bytes"]), result["measured_source"].text()),
                 2, measured.null() ? Style::dim : Style::plain);
+}
+
+void draw_files(View result, Screen& screen) {
+    constexpr std::size_t most_shown = 10;
+    const std::vector<View> files = result["format"].text() == "live" ? result["files"].items() : std::vector<View>();
+    Grid grid{.indent = 2, .headings = {"TO MEDIA", "WRITTEN", "WRITES", "FILE"}};
+    for (std::size_t i = 0; i < files.size(); ++i) {
+        const View file = files[i];
+        const bool is_other = file["kind"].text() == to_string(FileKind::other);
+        if (i < most_shown || is_other) {
+            const std::string name =
+                file_label(is_other ? FileKind::other : FileKind::more_files, unless_empty(file["path"].text()));
+            grid.rows.push_back({cell(file["predicted_media_bytes"]),
+                                 cell(file["write_bytes"]),
+                                 cell(file["write_requests"]),
+                                 {name, file["path"].null() ? Style::dim : Style::plain}});
+        }
+    }
+    if (!files.empty()) {
+        screen.heading(grid.rows.size() < files.size() ? "Files; -o json has more" : "Files");
+        screen.add(grid);
+    }
 }
 
 void draw_tasks(View result, Screen& screen) {
@@ -167,6 +190,11 @@ void draw_align_trace(View envelope, Screen& screen) {
         draw_title(screen, drive);
     }
     draw_origin(result, screen);
+    if (!result["summary"].null()) {
+        screen.gap();
+        screen.text(result["summary"].text());
+    }
+    draw_files(result, screen);
     const std::vector<View> operations = result["operations"].items();
     if (std::ranges::any_of(operations, [](View operation) { return operation["requests"].count() != 0; })) {
         draw_operations(result, screen);

@@ -56,6 +56,8 @@ const Fields<UnitCost>& fields_of() {
         "unit_cost",
         {
             {"unit_bytes", &UnitCost::unit_bytes, Unit::io_bytes, "The unit that a drive might write in"},
+            {"predicted_media_bytes", &UnitCost::predicted_media_bytes, Unit::bytes, "As above, at this unit"},
+            {"coalesced_media_bytes", &UnitCost::coalesced_media_bytes, Unit::bytes, "As above, at this unit"},
             {"predicted_write_amplification", &UnitCost::predicted_write_amplification, "As above, at this unit"},
             {"coalesced_write_amplification", &UnitCost::coalesced_write_amplification, "As above, at this unit"},
         },
@@ -80,9 +82,50 @@ const Fields<TaskFit>& fields_of() {
     return table;
 }
 
-}  // namespace nvmelens
+template <>
+const Fields<Excess>& fields_of() {
+    static const Fields<Excess> table{
+        "excess",
+        {
+            {"cause", &Excess::cause, "short_write, partial_unit or misaligned"},
+            {"requests", &Excess::requests, "The writes of that kind"},
+            {"written_bytes", &Excess::written_bytes, Unit::bytes, "Their bytes"},
+            {"excess_bytes", &Excess::excess_bytes, Unit::bytes, "Their predicted bytes to the media, less those"},
+        },
+    };
+    return table;
+}
 
-namespace nvmelens::cli {
+template <>
+const Fields<FileWrites>& fields_of() {
+    using F = FileWrites;
+    static const Fields<F> table{
+        "file_writes",
+        {
+            {"kind", &F::kind,
+             "file; more_files, for those not listed; or other: the journal, files elsewhere, and those that are gone"},
+            {"path", &F::path, "Of a file, at the end of the trace"},
+            {"write_requests", &F::write_requests, "The writes that start in it"},
+            {"write_bytes", &F::write_bytes, Unit::bytes, "The bytes that were written to it"},
+            {"predicted_media_bytes", &F::predicted_media_bytes, Unit::bytes, "Their share of the bytes to the media"},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<Baseline>& fields_of() {
+    static const Fields<Baseline> table{
+        "trace_baseline",
+        {
+            {"unit_bytes", &Baseline::unit_bytes, Unit::io_bytes, "The earlier run's unit"},
+            {"write_bytes", &Baseline::write_bytes, Unit::bytes, "What it wrote"},
+            {"predicted_media_bytes", &Baseline::predicted_media_bytes, Unit::bytes, "Its bytes to the media"},
+        },
+    };
+    return table;
+}
+
 namespace {
 
 /// Reads a member of one of the report's parts.
@@ -95,26 +138,35 @@ auto at_own_unit(std::optional<double> UnitCost::* member) {
     return [=](const TraceReport& report) { return report.fit.own_unit.value_or(UnitCost()).*member; };
 }
 
+auto bytes_at_own_unit(Amount UnitCost::* member) {
+    return [=](const TraceReport& report) {
+        return report.fit.own_unit ? std::optional(*report.fit.own_unit.*member) : std::nullopt;
+    };
+}
+
 std::optional<std::uint64_t> own_unit_bytes(const TraceReport& report) {
     return report.fit.own_unit ? std::optional(report.fit.own_unit->unit_bytes) : std::nullopt;
 }
 
-}  // namespace
-
-}  // namespace nvmelens::cli
-
-namespace nvmelens {
-using namespace cli;
-
-template <>
-const Fields<TraceReport>& fields_of() {
-    using R = TraceReport;
-    static const Fields<R> table{
-        "trace_report",
+/// `files` is the one row in which the two kinds of result differ.
+template <class R>
+Fields<R> report_fields(const char* name, const Row<R>& files) {
+    return {
+        name,
         {
+            {"summary", summary_of, "The bytes to the media, the source of their excess and the comparison, in words"},
+            {"predicted_media_bytes", bytes_at_own_unit(&UnitCost::predicted_media_bytes), Unit::bytes,
+             "The bytes of all units that each write touches. Compare runs by this"},
+            {"coalesced_media_bytes", bytes_at_own_unit(&UnitCost::coalesced_media_bytes), Unit::bytes,
+             "The same, after joining writes that continue one another"},
+            {"excess", in(&R::fit, &WorkloadFit::excess),
+             "The kinds of write that cost more than their length, the costliest first"},
+            {"baseline", &R::baseline, "The run that --baseline gave"},
+            {"baseline_media_ratio", &R::baseline_media_ratio,
+             "This run's bytes to the media over that one's; null if their units differ"},
             {"format", in(&R::origin, &TraceOrigin::format),
              "live, blktrace, blkparse, tracefs, perf, trace-cmd or fio"},
-            {"files", in(&R::origin, &TraceOrigin::files), "The files that were read"},
+            files,
             {"devices", in(&R::origin, &TraceOrigin::devices), "Those that were counted, as the trace names them"},
             {"duration_seconds", &R::seconds, Unit::seconds, "How long a live trace ran"},
             {"interrupted", &R::interrupted, "Whether a signal ended it early"},
@@ -143,6 +195,22 @@ const Fields<TraceReport>& fields_of() {
             {"tasks", in(&R::fit, &WorkloadFit::tasks), "Those with the most requests that do not conform come first"},
         },
     };
+}
+
+}  // namespace
+
+template <>
+const Fields<TraceReport>& fields_of() {
+    static const Fields<TraceReport> table = report_fields<TraceReport>(
+        "trace_report", {"files", in(&TraceReport::origin, &TraceOrigin::files), "The files that were read"});
+    return table;
+}
+
+template <>
+const Fields<FilesReport>& fields_of() {
+    static const Fields<FilesReport> table = report_fields<FilesReport>(
+        "trace_report_by_file",
+        {"files", &FilesReport::files, "With --files: those that were written, the costliest first"});
     return table;
 }
 

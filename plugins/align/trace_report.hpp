@@ -1,8 +1,9 @@
 #pragma once
 
+#include "baseline.hpp"
 #include "cli/render/screen.hpp"
 #include "fields/table.hpp"
-#include "nvmelens/saved_trace.hpp"
+#include "nvmelens/live_trace.hpp"
 #include "nvmelens/write_counters.hpp"
 
 namespace nvmelens::cli {
@@ -15,7 +16,22 @@ struct TraceReport {
     std::optional<double> seconds;
     bool interrupted = false;
     std::optional<int> command_exit_code;
+    std::vector<FileWrites> files{};  ///< none without --files
+    std::optional<Baseline> baseline{};
+    std::optional<double> baseline_media_ratio{};
 };
+
+/// The result with --files. Its key `files` has the files that were written; a saved trace's has those that were read.
+struct FilesReport : TraceReport {};
+
+/// Sets the baseline and its ratio, or warns why there can be none.
+void compare_with(const Baseline& baseline, TraceReport& report);
+
+/// The paragraph that the report leads with. Empty without a unit, or without writes.
+std::optional<std::string> summary_of(const TraceReport& report);
+
+/// What an entry of `files` is called in a sentence or a table.
+std::string file_label(FileKind kind, const std::optional<std::string>& path);
 
 void draw_align_trace(View envelope, Screen& screen);
 

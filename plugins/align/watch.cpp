@@ -139,7 +139,8 @@ void ProgressLine::show(const std::string& text) {
 
 Watched watch(std::vector<TracedNamespace> namespaces, const WatchPlan& plan, Workload& workload) {
     const HeldSignals signals;
-    LiveTrace trace(std::move(namespaces), workload);
+    LiveTrace trace = plan.directory ? LiveTrace(std::move(namespaces), workload, *plan.directory)
+                                     : LiveTrace(std::move(namespaces), workload);
     const Clock::time_point start = Clock::now();
     const auto elapsed = [&] { return std::chrono::duration<double>(Clock::now() - start).count(); };
     std::optional<Child> child;
@@ -162,6 +163,7 @@ Watched watch(std::vector<TracedNamespace> namespaces, const WatchPlan& plan, Wo
 
     Watched watched{.seconds = elapsed(), .interrupted = signal.has_value()};
     watched.origin = trace.finish();
+    watched.files = trace.files();
     if (child && signal) {
         child->stop_with(*signal);
     }

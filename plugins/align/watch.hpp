@@ -13,6 +13,7 @@ struct WatchPlan {
     std::optional<double> seconds;
     std::vector<std::string> command;
     bool reserves_output = false;  ///< the command's standard output goes to standard error
+    std::optional<TracedDirectory> directory{};
 };
 
 struct Watched {
@@ -20,6 +21,7 @@ struct Watched {
     double seconds = 0;
     bool interrupted = false;
     std::optional<int> command_exit_code;  ///< as a shell gives it
+    std::vector<FileWrites> files;
 };
 
 /// Traces the namespaces into `workload`. Throws Error if tracing or the command cannot be started.

@@ -24,7 +24,8 @@ std::optional<ByteRange> make_file(const std::string& path) {
     auto* const map = reinterpret_cast<fiemap*>(buffer.data());
     map->fm_length = block;
     map->fm_extent_count = 1;
-    if (::fallocate(file.get(), 0, 0, block) != 0 || ::ioctl(file.get(), FS_IOC_FIEMAP, map) != 0 || map->fm_mapped_extents != 1) {
+    if (::fallocate(file.get(), 0, 0, block) != 0 || ::ioctl(file.get(), FS_IOC_FIEMAP, map) != 0 ||
+        map->fm_mapped_extents != 1) {
         return {};
     }
     return ByteRange{reinterpret_cast<const fiemap_extent*>(&buffer.at(sizeof(fiemap)))->fe_physical, block};
@@ -40,7 +41,8 @@ void scan(trace::FileTally& tally) {
 }  // namespace
 
 TEST_CASE("totals outlast scans and renames, but not their files, and the smallest are folded") {
-    const std::filesystem::path top = std::filesystem::temp_directory_path() / ("nvmelens-files-" + std::to_string(::getpid()));
+    const std::filesystem::path top =
+        std::filesystem::temp_directory_path() / ("nvmelens-files-" + std::to_string(::getpid()));
     std::filesystem::create_directory(top);
     std::vector<ByteRange> places;
     for (const char* const name : {"a", "b", "c", "d", "e"}) {
@@ -80,7 +82,8 @@ TEST_CASE("totals outlast scans and renames, but not their files, and the smalle
 
     Names rows;
     for (const FileWrites& row : tally.files(all, true)) {
-        rows.push_back(short_name(row.path.value_or(std::string(to_string(row.kind)))) + " " + std::to_string(row.write_requests));
+        rows.push_back(short_name(row.path.value_or(std::string(to_string(row.kind)))) + " " +
+                       std::to_string(row.write_requests));
     }
     CHECK(rows == Names{"c 10", "renamed 4", "more_files 3", "other 113"});
     CHECK(tally.warnings().at(0).message.starts_with("3 writes came faster"));

@@ -33,6 +33,9 @@ struct AdvisedDevice {
     std::optional<std::uint64_t> size_bytes;  ///< of a partition; the namespace's if empty
 };
 
+/// What the start of a partition or a volume's data should be a multiple of, to meet the write and the read alignment.
+std::uint64_t start_alignment_bytes(const Alignment& alignment);
+
 /// Every tool that advise() can have an entry for, in its order.
 std::vector<std::string> advised_tools();
 

@@ -39,6 +39,8 @@
 #include "nvmelens/advice.hpp"
 #include "nvmelens/alignment.hpp"
 #include "nvmelens/amount.hpp"
+#include "nvmelens/atomic_write.hpp"
+#include "nvmelens/audit.hpp"
 #include "nvmelens/bytes.hpp"
 #include "nvmelens/capture.hpp"
 #include "nvmelens/change.hpp"

@@ -103,7 +103,7 @@ std::uint64_t round_up(std::uint64_t bytes, std::uint64_t unit) {
 
 /// The reason for an option that only the write hints could have changed.
 std::string without_hints(const Geometry& drive) {
-    return drive.lacks + ", so it stays at its default; if the data sheet gives the drive's unit, pass --unit";
+    return drive.lacks + ", so no option is advised; if the data sheet gives the drive's unit, pass --unit";
 }
 
 std::string found_alone(const Geometry& drive, std::string_view what) {
@@ -458,6 +458,11 @@ Advice advice_for(const Tool& tool, const Geometry& drive) {
 }
 
 }  // namespace
+
+std::uint64_t start_alignment_bytes(const Alignment& alignment) {
+    const std::uint64_t write = rules_for(alignment, Operation::write).alignment.value_or(Hint{1}).bytes;
+    return std::lcm(write, read_alignment_for_starts(alignment, write).value_or(Hint{1}).bytes);
+}
 
 std::vector<std::string> advised_tools() {
     std::vector<std::string> names(tools.size());

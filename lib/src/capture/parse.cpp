@@ -134,7 +134,8 @@ QueueLimits parse_queue(const Entry& entry) {
     const auto limit = [&](std::string_view key) { return reported(entry.number(key)); };
     return without_placeholders({limit("logical_block_bytes"), limit("physical_block_bytes"), limit("minimum_io_bytes"),
                                  limit("optimal_io_bytes"), limit("discard_granularity_bytes"), limit("chunk_bytes"),
-                                 limit("max_transfer_bytes")});
+                                 limit("max_transfer_bytes"), entry.read<std::uint64_t>("atomic_write_unit_max_bytes"),
+                                 limit("atomic_write_boundary_bytes")});
 }
 
 NamespaceNode parse_namespace(const Entry& entry) {
@@ -169,6 +170,11 @@ Extent parse_extent(const Entry& entry) {
 
 Volume parse_volume(const Entry& entry) {
     return {entry.text("device"), entry.text("name"), entry.list("extents", parse_extent), entry.text("unexamined")};
+}
+
+FileSystem parse_file_system(const Entry& entry) {
+    return {entry.text("device"), entry.text("type"), entry.number("allocation_bytes"), entry.number("stripe_bytes"),
+            entry.text("unexamined")};
 }
 
 std::vector<PackedExchange::Run> parse_data(const Object& rows, std::size_t length) {
@@ -221,6 +227,9 @@ DriveNode parse_node(const Entry& entry) {
     };
     if (std::ranges::find(node.controllers, node.device, &ControllerNode::device) == node.controllers.end()) {
         throw damaged(node.device + " is not among its own drive's controllers");
+    }
+    if (entry.has("file_systems")) {
+        node.file_systems = entry.list("file_systems", parse_file_system);
     }
     sort_namespaces(node.namespaces);
     return node;

@@ -98,6 +98,14 @@ private:
                        {"extents", list(volume.extents)}});
     }
 
+    Value write(const FileSystem& system) {
+        return object({{"device", to_value(system.device)},
+                       {"type", to_value(system.type)},
+                       {"allocation_bytes", to_value(system.allocation_bytes)},
+                       {"stripe_bytes", to_value(system.stripe_bytes)},
+                       {"unexamined", to_value(system.unexamined)}});
+    }
+
     /// Pages are mostly zeroes, so only the other rows are kept, under their offsets.
     Value write_rows(ByteView data) {
         constexpr std::size_t width = 32;
@@ -135,6 +143,7 @@ private:
                        {"controllers", list(node.controllers)},
                        {"namespaces", list(node.namespaces)},
                        {"volumes", list(node.volumes)},
+                       {"file_systems", node.file_systems ? list(*node.file_systems) : Value()},
                        {"commands", list(drive.exchanges)}});
     }
 

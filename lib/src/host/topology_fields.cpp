@@ -61,6 +61,10 @@ const Fields<QueueLimits>& fields_of() {
             {"discard_granularity_bytes", &Q::discard_granularity_bytes, Unit::io_bytes, "discard_granularity"},
             {"chunk_bytes", &Q::chunk_bytes, Unit::io_bytes, "chunk_sectors"},
             {"max_transfer_bytes", &Q::max_transfer_bytes, Unit::io_bytes, "max_hw_sectors_kb"},
+            {"atomic_write_unit_max_bytes", &Q::atomic_write_unit_max_bytes, Unit::io_bytes,
+             "The longest write with RWF_ATOMIC; 0 if there is none, and null before Linux 6.11"},
+            {"atomic_write_boundary_bytes", &Q::atomic_write_boundary_bytes, Unit::io_bytes,
+             "Such a write may cross no multiple of this"},
         },
     };
     return table;

@@ -187,6 +187,9 @@ Alignment alignment_of(const NamespaceDraft& draft, const NamespaceIdentity& ide
         notes.warnings.push_back({"hints_not_given", "further hints are in the CNS 05h page, which the file lacks"});
     }
     Alignment alignment = derive_alignment(identity, sources, notes);
+    if ((draft.page.get("nsfeat").value_or(0) & 0x30) != 0 && !has_all(draft.page, {"npwg", "npwa"})) {  // OPTPERF
+        alignment.write.unknown.insert(draft.page.has("npwg") ? &IoHints::alignment : &IoHints::granularity);
+    }
     std::ranges::move(notes.warnings, std::back_inserter(report.warnings));
     return alignment;
 }

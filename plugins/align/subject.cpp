@@ -1,12 +1,12 @@
-#include "trace_subject.hpp"
+#include "subject.hpp"
 
 #include <algorithm>
 
 #include "cli/shared/imported.hpp"
 #include "cli/shared/options.hpp"
 #include "cli/shared/reading.hpp"
+#include "nvmelens/device_names.hpp"
 #include "nvmelens/text.hpp"
-#include "usable.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -30,6 +30,11 @@ std::vector<std::uint64_t> rule_sizes(const Alignment& alignment, std::uint64_t 
     return sizes;
 }
 
+/// The volume or partition that was named, if any.
+std::string named_part(const Target& named) {
+    return named.named_volume.empty() && named.partition ? named.partition->device : named.named_volume;
+}
+
 /// "/dev/nvme0n1", and not a partition or a file.
 bool is_whole_namespace(const std::string& file) {
     return (file.starts_with("/dev/nvme") || file.starts_with("/dev/ng")) && file.find('p') == std::string::npos;
@@ -37,8 +42,68 @@ bool is_whole_namespace(const std::string& file) {
 
 }  // namespace
 
-bool TraceSubject::read(Context& context) {
-    read_reports(context);
+std::optional<Error> unusable(const Namespace& entry) {
+    const auto because = [&](ErrorKind kind, std::string_view why) {
+        return Error(kind, fmt::format("namespace {} {}; `nvmelens id ns` shows it", entry.nsid.value_or(0), why));
+    };
+    if (!has_blocks(entry.command_set.value_or(CommandSet::nvm))) {
+        return because(ErrorKind::unsupported, "has no logical blocks, and so nothing to align");
+    }
+    // A namespace that only the kernel disables, as for its metadata, still takes passthrough I/O.
+    if (entry.state == NamespaceState::disabled && (!entry.identity || entry.identity->size_blocks == 0)) {
+        return because(ErrorKind::unsupported, "is disabled, and takes no I/O");
+    }
+    if (entry.command_set == CommandSet::zoned && !entry.zone_bytes) {
+        return because(ErrorKind::unsupported, "has zones, whose size the kernel does not give");
+    }
+    if (entry.identity && !entry.identity->block_bytes && is_known(entry.identity, &NamespaceIdentity::block_bytes)) {
+        return because(ErrorKind::device, "has an LBA format with no valid block size");
+    }
+    return {};
+}
+
+bool Subject::read(Context& context, const std::optional<std::string>& directory) {
+    if (read_imported(context)) {
+        return choose();
+    }
+    const bool named = !context.arguments.operands.empty();
+    Notes notes;
+    // "/." keeps a directory that is named like a drive from being taken for one.
+    targets_ = with_layout(context.host(), named || !directory
+                                               ? context.targets()
+                                               : merge_targets(find_targets(context.host(), *directory + "/.", notes)));
+    context.outcome.add(notes, directory.value_or(""));
+    if (named && targets_.size() == 1 && targets_[0].nsids.size() == 1) {
+        chosen_nsid(context.arguments, targets_[0]);  // refuses an -n that contradicts the node
+    }
+    reports_ = visit_drives(context.host(), targets_,
+                            section_reader({{Section::namespaces}}, {.nsids = chosen_nsids(context.arguments)}));
+    return choose();
+}
+
+bool Subject::read_imported(Context& context) {
+    const SectionChoice choice{{Section::namespaces}};
+    const SectionQuery query{.nsids = chosen_nsids(context.arguments)};
+    std::optional<std::vector<DriveReport>> imported = imported_drives(context, section_reader(choice, query));
+    if (!imported) {
+        return false;
+    }
+    reports_ = std::move(*imported);
+    const std::string name = context.arguments.operands.empty() ? "" : context.arguments.operands[0];
+    const auto is_named = [&](const Namespace& entry) {
+        return (entry.device && short_name(*entry.device) == short_name(name)) ||
+               (entry.mounts && std::ranges::find(*entry.mounts, name) != entry.mounts->end());
+    };
+    for (DriveReport& report : reports_) {
+        narrow(report, choice, query);
+        if (report.namespaces && std::ranges::any_of(*report.namespaces, is_named)) {
+            std::erase_if(*report.namespaces, std::not_fn(is_named));
+        }
+    }
+    return true;
+}
+
+bool Subject::choose() {
     for (std::size_t drive = 0; drive < reports_.size(); ++drive) {
         add_places(drive);
     }
@@ -65,38 +130,40 @@ bool TraceSubject::read(Context& context) {
         return false;
     }
     throw Error(reports_.empty() ? ErrorKind::usage : ErrorKind::unsupported,
-                "there is no namespace whose hints are known; `nvmelens list` shows what there is, and a saved trace "
-                "needs only --unit");
+                "there is no namespace whose hints are known; `nvmelens list` shows what there is, a file needs all of "
+                "`nvme id-ns`, and a saved trace needs only --unit");
 }
 
-void TraceSubject::read_reports(Context& context) {
-    const SectionChoice choice{{Section::namespaces}};
-    const SectionQuery query{.nsids = chosen_nsids(context.arguments)};
-    const DriveReader reader = section_reader(choice, query);
-    if (std::optional<std::vector<DriveReport>> imported = imported_drives(context, reader)) {
-        reports_ = std::move(*imported);
-        const std::string name = context.arguments.operands.empty() ? "" : short_name(context.arguments.operands[0]);
-        const auto is_named = [&](const Namespace& entry) { return entry.device && short_name(*entry.device) == name; };
-        for (DriveReport& report : reports_) {
-            narrow(report, choice, query);
-            if (report.namespaces && std::ranges::any_of(*report.namespaces, is_named)) {
-                std::erase_if(*report.namespaces, std::not_fn(is_named));
+void Subject::fail(Context& context) {
+    add_reports(context, take_reports(), {});
+    context.outcome.answered = false;
+}
+
+std::string Subject::device() const {
+    const Place& place = places_.at(0);
+    const std::string part = place.drive < targets_.size() ? named_part(targets_[place.drive]) : "";
+    return part.empty() ? place.entry.device.value_or("") : part;
+}
+
+std::vector<DriveReport> Subject::narrowed_reports() const {
+    std::vector<DriveReport> reports;
+    for (std::size_t drive = 0; drive < reports_.size(); ++drive) {
+        std::vector<Namespace> entries;
+        for (const Place& place : places_) {
+            if (place.drive == drive) {
+                entries.push_back(place.entry);
             }
         }
-        return;
+        if (!entries.empty()) {
+            reports.emplace_back(reports_[drive]).namespaces = std::move(entries);
+        }
     }
-    targets_ = with_layout(context.host(), context.targets());
-    if (targets_.size() == 1 && !context.arguments.operands.empty() && targets_[0].nsids.size() == 1) {
-        chosen_nsid(context.arguments, targets_[0]);  // refuses an -n that contradicts the node
-    }
-    reports_ = visit_drives(context.host(), targets_, reader);
+    return reports;
 }
 
-void TraceSubject::add_places(std::size_t drive) {
+void Subject::add_places(std::size_t drive) {
     const DriveReport& report = reports_[drive];
-    const Target named = drive < targets_.size() ? targets_[drive] : Target();
-    const std::string part =
-        named.named_volume.empty() && named.partition ? named.partition->device : named.named_volume;
+    const std::string part = drive < targets_.size() ? named_part(targets_[drive]) : "";
     for (const Namespace& entry : report.namespaces.value_or(std::vector<Namespace>())) {
         Place place{drive, entry, std::vector<ByteRange>()};
         const NamespaceNode* const node = entry.device ? report.node.find_block_node(*entry.device) : nullptr;
@@ -110,7 +177,7 @@ void TraceSubject::add_places(std::size_t drive) {
     }
 }
 
-Workload TraceSubject::make_workload(std::optional<std::uint64_t> unit_bytes) const {
+Workload Subject::make_workload(std::optional<std::uint64_t> unit_bytes) const {
     const auto hints_of = [&](const Namespace& entry) {
         const Alignment own = entry.alignment.value_or(Alignment());
         return unit_bytes ? with_unit(own, *unit_bytes) : own;
@@ -130,7 +197,7 @@ Workload TraceSubject::make_workload(std::optional<std::uint64_t> unit_bytes) co
     return Workload(hints_of(first), first.block_bytes.value_or(1));
 }
 
-std::optional<ByteRange> TraceSubject::extent() const {
+std::optional<ByteRange> Subject::extent() const {
     if (places_.size() != 1) {
         return {};
     }
@@ -142,7 +209,7 @@ std::optional<ByteRange> TraceSubject::extent() const {
     return size > 0 ? std::optional(ByteRange{0, static_cast<std::uint64_t>(size.value_or(0))}) : std::nullopt;
 }
 
-std::optional<std::uint64_t> TraceSubject::start_of(const std::string& file) const {
+std::optional<std::uint64_t> Subject::start_of(const std::string& file) const {
     if (places_.size() == 1) {
         const Place& place = places_[0];
         const DriveNode& drive = reports_[place.drive].node;
@@ -159,7 +226,7 @@ std::optional<std::uint64_t> TraceSubject::start_of(const std::string& file) con
     return is_whole_namespace(file) ? std::optional<std::uint64_t>(0) : std::nullopt;
 }
 
-std::vector<TracedNamespace> TraceSubject::traced_namespaces(std::vector<Warning>& warnings) const {
+std::vector<TracedNamespace> Subject::traced_namespaces(std::vector<Warning>& warnings) const {
     std::vector<TracedNamespace> namespaces;
     for (const Place& place : places_) {
         const std::string name = name_of(reports_[place.drive], place.entry);
@@ -176,7 +243,7 @@ std::vector<TracedNamespace> TraceSubject::traced_namespaces(std::vector<Warning
     return namespaces;
 }
 
-std::vector<WriteCounter> TraceSubject::read_counters(const Host& host) {
+std::vector<WriteCounter> Subject::read_counters(const Host& host) {
     std::vector<WriteCounter> all;
     for (std::size_t index = 0; index < targets_.size(); ++index) {
         std::vector<std::uint32_t> nsids;

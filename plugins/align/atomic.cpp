@@ -1,0 +1,153 @@
+#include <filesystem>
+
+#include "cli/shared/options.hpp"
+#include "cli/shared/reading.hpp"
+#include "nvmelens/atomic_write.hpp"
+#include "nvmelens/text.hpp"
+#include "subject.hpp"
+#include "unit.hpp"
+
+namespace nvmelens {
+
+template <>
+const Fields<AtomicLayer>& fields_of() {
+    using L = AtomicLayer;
+    static const Fields<L> table{
+        "atomic_layer",
+        {
+            {"name", &L::name, "drive, kernel, partition, volume, file_system or block_device"},
+            {"device", optional_text(&L::device), "Its block node, or the file that was asked"},
+            {"max_bytes", &L::max_bytes, Unit::io_bytes, "The longest write that it passes whole; 0 if it passes none"},
+            {"passes", &L::passes, "Whether it passes a write of this size whole"},
+            {"reason", &L::reason, "Where its limit comes from"},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<AtomicVerdict>& fields_of() {
+    using V = AtomicVerdict;
+    static const Fields<V> table{
+        "atomic_verdict",
+        {
+            {"atomic", &V::atomic, "Whether the write is safe from tearing; null if it cannot tell"},
+            {"size_bytes", &V::size_bytes, Unit::io_bytes, "The size that was asked about"},
+            {"decided_by", &V::decided_by, "The name of the layer that says no, or cannot tell"},
+            {"reason", &V::reason, "Why"},
+            {"layers", &V::layers, "From the drive upwards"},
+            {"requirements", &V::requirements, "With a yes: what the program must still do"},
+            {"caution", &V::caution, "With a yes: what weakens it"},
+        },
+    };
+    return table;
+}
+
+namespace cli {
+namespace {
+
+const Option size_option{"--size", "BYTES", "The length of the write, such as a database's page", {}, true};
+
+/// Asks about the operand if it is a path on the subject, and else about the subject's own block node.
+AtomicPath ask_kernel(const std::string& operand, const std::string& device) {
+    namespace fs = std::filesystem;
+    std::error_code missing;
+    if (const fs::file_status status = fs::status(operand, missing);
+        fs::is_regular_file(status) || fs::is_directory(status) || fs::is_block_file(status)) {
+        // A file system on several devices has its mount point for a device.
+        if (AtomicPath path = read_atomic_path(operand); path.device == device || !device.starts_with("/dev/")) {
+            return path;
+        }
+    }
+    return read_atomic_path(device);
+}
+
+void run_align_atomic(Context& context) {
+    const Arguments& arguments = context.arguments;
+    const std::uint64_t size = arguments.size(size_option).value_or(0);
+    if (chosen_unit(arguments)) {
+        context.outcome.warnings.push_back(
+            {"unit_not_atomic", "--unit changes nothing here: a drive's write unit is no promise against tearing"});
+    }
+    Subject subject;
+    if (!subject.read(context)) {
+        subject.fail(context);
+        return;
+    }
+    const std::string device = subject.device();
+    if (device.empty() && !context.reads_capture()) {
+        throw Error(ErrorKind::unsupported, "the namespace has no block device to write to; `nvmelens check` says why");
+    }
+    const AtomicPath path = context.reads_capture() ? AtomicPath{device} : ask_kernel(arguments.operands.at(0), device);
+    std::vector<DriveReport> reports = subject.narrowed_reports();
+    const AtomicVerdict verdict = judge_atomic_write(reports, path, size);
+    add_reports(context, std::move(reports), {});
+    context.outcome.found = verdict.atomic != true;
+    context.outcome.result = to_value(verdict);
+}
+
+Cell answer(View value, const char* yes, const char* no, const char* unknown) {
+    return value.null()      ? Cell{unknown, Style::caution}
+           : value.is_true() ? Cell{yes, Style::good}
+                             : Cell{no, Style::bad};
+}
+
+void draw_align_atomic(View envelope, Screen& screen) {
+    const View result = envelope["result"];
+    for (const View drive : envelope["drives"].items()) {
+        draw_title(screen, drive);
+    }
+    const Cell verdict = answer(result["atomic"], "can be made safe from tearing", "is not safe from tearing",
+                                "is not known to be safe from tearing");
+    screen.text(
+        fmt::format("A write of {} {}: {}.", shown(result["size_bytes"]), verdict.text, result["reason"].text()), 0,
+        verdict.style);
+    Grid grid{.indent = 2, .headings = {"LAYER", "OF", "LIMIT", "PASSES", "WHY"}, .expendable = {"OF"}};
+    for (const View layer : result["layers"].items()) {
+        grid.rows.push_back(
+            {cell(layer["name"]),
+             {short_name(layer["device"].text())},
+             layer["max_bytes"].integer() == 0 ? Cell{"none", Style::plain, true} : cell(layer["max_bytes"]),
+             answer(layer["passes"], "yes", "no", "-"),
+             cell(layer["reason"])});
+    }
+    screen.gap();
+    screen.add(grid);
+    if (result["atomic"].is_true()) {
+        screen.heading("Keep the double writes unless the program does all of this");
+    }
+    for (const View requirement : result["requirements"].items()) {
+        screen.text(requirement.text(), 2);
+    }
+    if (!result["caution"].null()) {
+        screen.gap();
+        screen.text("Caution: " + result["caution"].text() + ".", 0, Style::caution);
+    }
+}
+
+}  // namespace
+
+CommandSpec align_atomic_command() {
+    return {
+        .name = "align atomic",
+        .summary = "Say whether a write of some size is safe from tearing",
+        .description =
+            "Name a file, a directory or a block device. It shows the limit of the drive, the kernel, the partition "
+            "or volume and the file system, and names the one that says no. It writes nothing. It cannot tell before "
+            "Linux 6.11, and never says yes of a saved drive.",
+        .access = Access::one_drive,
+        .options = {size_option, unit_option(), shared().nsid},
+        .formats = text_formats(),
+        .examples = {{"/var/lib/mysql/ibdata1 --size 16k", "See whether a database could drop its double writes"},
+                     {"nvme0n1 --size 16k --demo", "See a drive's own limit"}},
+        .finds = true,
+        .exits = {{exit_done, "The write is safe from tearing, if the program asks for that."},
+                  {exit_found, "It is not, or that cannot be told."}},
+        .results = shapes<AtomicVerdict>,
+        .run = run_align_atomic,
+        .draw = draw_align_atomic,
+    };
+}
+
+}  // namespace cli
+}  // namespace nvmelens

@@ -1,0 +1,120 @@
+// What a trace comes to: its bytes to the media, where their excess is from, and how they compare with a baseline's.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "nvmelens/text.hpp"
+#include "trace_report.hpp"
+
+namespace nvmelens::cli {
+namespace {
+
+double written_bytes(const TraceReport& report) {
+    return static_cast<double>(report.fit.operations.at(static_cast<std::size_t>(Operation::write)).bytes);
+}
+
+/// Only all is "all".
+std::string share(double part, double whole) {
+    return part >= whole ? "all" : fmt::format("{:.0f} %", std::clamp(100 * part / whole, 1.0, 99.0));
+}
+
+std::string costliest_file(const std::vector<FileWrites>& files, double excess) {
+    const auto excess_of = [](const FileWrites& row) {
+        return row.predicted_media_bytes.value_or(Amount()).to_double() - static_cast<double>(row.write_bytes);
+    };
+    const auto worst = std::ranges::max_element(files, {}, excess_of);
+    return worst == files.end() ? ""
+                                : fmt::format(" By file, {} is from {}.", share(excess_of(*worst), excess),
+                                              file_label(worst->kind, worst->path));
+}
+
+std::string source_of_excess(const TraceReport& report, double excess) {
+    struct Wording {
+        const char* writes;
+        const char* next_step;
+    };
+    constexpr std::array<Wording, 3> by_cause{{
+        {"shorter than the unit",
+         "Larger writes help only if there are fewer: try larger commits or another page size."},
+        {"that end within a unit", "Try larger commits, or lengths that are whole units."},
+        {"of whole units that start within one", "Check the layout with `nvmelens align audit`."},
+    }};
+    const Excess& most = report.fit.excess.at(0);
+    const Wording& wording = by_cause.at(static_cast<std::size_t>(most.cause));
+    const bool could_name_files = report.origin.format == "live" && report.files.empty();
+    return fmt::format("Of the excess of {}, {} comes from writes {}, {} long on average.{} {}{}", decimal_size(excess),
+                       share(most.excess_bytes.to_double(), excess), wording.writes,
+                       decimal_size(static_cast<double>(most.written_bytes) / static_cast<double>(most.requests)),
+                       costliest_file(report.files, excess), wording.next_step,
+                       could_name_files ? " --files DIR names their files." : "");
+}
+
+std::string comparison(const TraceReport& report) {
+    if (!report.baseline) {
+        return "To judge a change, compare these bytes for the same work, with --baseline.";
+    }
+    if (!report.baseline_media_ratio) {
+        return "It cannot be compared with the baseline.";
+    }
+    const double ratio = *report.baseline_media_ratio;
+    const double percent = std::round(100 * std::abs(ratio - 1));
+    const std::string change = percent == 0 ? "about the same as"
+                               : ratio >= 2 ? fmt::format("{:.1f} times as much, and so more than", ratio)
+                                            : fmt::format("{:.0f} % {} than", percent, ratio > 1 ? "more" : "less");
+    return fmt::format("In all, that is {} the baseline's {}, which counts only if both runs did the same work.",
+                       change, decimal_size(static_cast<double>(report.baseline->predicted_media_bytes.value_or(0))));
+}
+
+}  // namespace
+
+std::string file_label(FileKind kind, const std::optional<std::string>& path) {
+    return path.value_or(kind == FileKind::more_files ? "the files that wrote least"
+                                                      : "the journal, other files and those that are gone");
+}
+
+void compare_with(const Baseline& baseline, TraceReport& report) {
+    report.baseline = baseline;
+    std::vector<Warning>& warnings = report.origin.warnings;
+    const auto refuse = [&](const std::string& why) { warnings.push_back({"baseline_not_comparable", why}); };
+    const std::uint64_t before = baseline.predicted_media_bytes.value_or(0);
+    if (!baseline.unit_bytes || !report.fit.own_unit) {
+        refuse("a run without a unit predicts no bytes to compare; give both runs the same --unit");
+    } else if (*baseline.unit_bytes != report.fit.own_unit->unit_bytes) {
+        refuse(fmt::format("the units differ: the baseline's is {} and this run's {}; give both runs the same --unit",
+                           binary_size(*baseline.unit_bytes), binary_size(report.fit.own_unit->unit_bytes)));
+    } else if (before == 0 || written_bytes(report) == 0) {
+        refuse(
+            fmt::format("{} wrote nothing; trace while the workload runs", before == 0 ? "the baseline" : "this run"));
+    } else {
+        const double ratio = report.fit.own_unit->predicted_media_bytes.to_double() / static_cast<double>(before);
+        report.baseline_media_ratio = std::round(ratio * 1000) / 1000;
+    }
+    if (!baseline.complete) {
+        warnings.push_back(
+            {"baseline_incomplete",
+             "the baseline lost events, was cut short or its command failed, so its bytes may be too few"});
+    }
+}
+
+std::optional<std::string> summary_of(const TraceReport& report) {
+    const double written = written_bytes(report);
+    if (!report.fit.own_unit || written == 0) {
+        return {};
+    }
+    const UnitCost& cost = *report.fit.own_unit;
+    const double media = cost.predicted_media_bytes.to_double();
+    const double coalesced = cost.coalesced_media_bytes.to_double();
+    return fmt::format("Predicted to the media: {} for {} written, in units of {}{}. {} {}", decimal_size(media),
+                       decimal_size(written), binary_size(cost.unit_bytes),
+                       coalesced < 0.9 * media
+                           ? ", or " + decimal_size(coalesced) + " if the drive joins writes that continue one another"
+                           : "",
+                       report.fit.excess.empty() ? "Every write is whole units, so there is no excess."
+                                                 : source_of_excess(report, media - written),
+                       comparison(report));
+}
+
+}  // namespace nvmelens::cli

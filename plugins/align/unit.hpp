@@ -1,0 +1,21 @@
+#pragma once
+
+#include "cli/model/arguments.hpp"
+#include "nvmelens/report.hpp"
+
+// --unit, which every `align` command takes.
+
+namespace nvmelens::cli {
+
+Option unit_option();
+
+/// Throws Error (usage) unless it is a multiple of 512 bytes.
+std::optional<std::uint64_t> chosen_unit(const Arguments& arguments);
+
+/// Gives the namespace the unit as its write hints. Throws Error (usage) unless that is a whole number of its blocks.
+void apply_unit(Namespace& entry, std::optional<std::uint64_t> unit_bytes);
+
+/// The same for each namespace of each report.
+void apply_unit(std::vector<DriveReport>& reports, std::optional<std::uint64_t> unit_bytes);
+
+}  // namespace nvmelens::cli
