@@ -100,7 +100,7 @@ void draw_align_atomic(View envelope, Screen& screen) {
     const Cell verdict = answer(result["atomic"], "can be made safe from tearing", "is not safe from tearing",
                                 "is not known to be safe from tearing");
     screen.text(
-        fmt::format("A write of {} {}: {}.", shown(result["size_bytes"]), verdict.text, result["reason"].text()), 0,
+        fmt::format("A write of {} {}, as {}.", shown(result["size_bytes"]), verdict.text, result["reason"].text()), 0,
         verdict.style);
     Grid grid{.indent = 2, .headings = {"LAYER", "OF", "LIMIT", "PASSES", "WHY"}, .expendable = {"OF"}};
     for (const View layer : result["layers"].items()) {

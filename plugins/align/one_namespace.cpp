@@ -20,6 +20,12 @@ OneNamespace usable(Namespace entry, const std::vector<Error>& errors, std::opti
                     fmt::format("no path reaches namespace {}; `nvmelens check` says why", entry.nsid.value_or(0)))
             : Error(errors.back());
     }
+    // A saved inventory has the size only in bytes.
+    if (const std::optional<std::int64_t> size = entry.size_bytes.value_or(Amount()).to_int64();
+        size && entry.block_bytes > 0U) {
+        entry.identity->size_blocks = static_cast<std::uint64_t>(*size) / entry.block_bytes.value_or(1);
+        entry.identity->unknown.erase(&NamespaceIdentity::size_blocks);
+    }
     return {entry.nsid, *entry.identity, *entry.alignment, entry.queue_limits.value_or(QueueLimits()),
             entry.state == NamespaceState::disabled};
 }

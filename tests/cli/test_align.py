@@ -201,6 +201,18 @@ def test_what_rests_on_awupf_alone_says_so():
     assert "AWUPF alone" not in text("align", "show", "nvme1n1", *RIG)
 
 
+def test_a_saved_inventory_gets_the_advice_of_its_drive():
+    Path("saved").write_text(text("inventory", *RIG, "-o", "json"))
+    for name in ("nvme1n1", "nvme1n2", "nvme5n1"):
+        assert by_tool(name, "--from", "saved") == by_tool(name, *RIG)
+
+
+def test_a_page_that_lacks_its_hints_is_not_taken_to_have_none():
+    Path("pasted").write_text(re.sub("npw.*\n", "", id_ns(0x12, 7, 255, 7)))
+    assert "save all of" in failure("align", "advise", "--from", "pasted", code=3)
+    assert by_tool("--from", "pasted", "--unit", "16k")["zpool"]["options"] == ["-o", "ashift=14"]
+
+
 def test_several_namespaces_need_a_name():
     assert "name one" in failure("align", "advise", *RIG)
 

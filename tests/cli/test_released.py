@@ -32,9 +32,14 @@ CORRECTIONS = {
         ("align advise nvme1 -n 7", r"result.advice\[ceph\].options", "Ceph's unit met no hint"),
         ("align advise nvme3n1", r"result.advice\[zpool\].options", "ashift met no hint"),
         ("align advise nvme[37]n1", r"result.advice\[(mkfs.xfs|cryptsetup)\].options", "a sector could be torn"),
+        ("align advise", r"result.advice\[(mkfs.ext4|fio)\].options", "ext4 got a stripe, and fio nothing for reads"),
+        ("align advise nvme5n1", r"result.advice\[zpool\].options", "without hints, ZFS was left to take ashift=9"),
+        ("align advise nvme1n2", r"result.advice\[.*options", "the NVM Set's optimal write size was ignored"),
         ("inventory", r'nvmelens_health_used_ratio{serial="QEMU0"}', "a drive without health data was shown as new"),
     ],
     "0.2.0": [
+        ("align advise", r"result.advice\[(mkfs.ext4|fio)\].options", "ext4 got a stripe, and fio nothing for reads"),
+        ("align (advise|check) .*--from rich.json", "", "a saved inventory was refused, though it has the hints"),
         (".*huge", r"drives\[\d\].warnings\[value_too_large", "it warned of counts in sections that it did not show"),
         (".*huge.*csv", r"rows\[\d\].(\w+\.)?(host_written_bytes|power_on_hours|media_errors|\w*_bytes)$",
          "a count above 2^63 was lost in saving"),
@@ -203,7 +208,9 @@ def test_the_schema_keeps_each_released_key_and_its_type(version):
     old_paths = {path for path, _ in old}
     assert (".drives[].health.percent_used", "integer") in old
     assert old - new == set()
-    assert {(path, kind) for path, kind in new - old if path in old_paths and kind != "null"} == set()
+    # Only the new option --files puts objects into this list, which a live trace has always left empty.
+    widened = {("align trace.result.files[]", "object")}
+    assert {(path, kind) for path, kind in new - old if path in old_paths and kind != "null"} <= widened
 
 
 @each_release

@@ -161,8 +161,8 @@ Advice for_xfs(const Geometry& drive) {
     advice.reason += sector_cap(drive);
     if (drive.wants_blocks_up_to(64 * kib)) {
         advice.alternatives.push_back(
-            {with_blocks(stripe), fmt::format("Linux 6.12 or later, to mount it. Buffered writes to files then go out "
-                                              "in whole units, but not the log's, and each file takes at least {}",
+            {with_blocks(stripe), fmt::format("Linux 6.12 or later, to mount it. Buffered writes then go out in whole "
+                                              "units, and each file takes at least {}",
                                               binary_size(stripe))});
     }
     return advice;
@@ -220,10 +220,9 @@ Advice for_zfs(const Geometry& drive) {
     if (drive.wants_blocks_up_to(128 * kib)) {
         const std::string size = in_kib(drive.stripe(), 'K');
         const std::string limit =
-            "compression off, or records shrink below the unit; and ashift alone decides where they start";
-        advice.alternatives = {
-            {advice.options, "files of at least that size, and " + limit},
-            {{"-o", "volblocksize=" + size}, "`zfs create -V` in place of zpool, for a zvol; " + limit}};
+            "compression off, as it shrinks records below the unit. Only ashift aligns their starts";
+        advice.alternatives = {{advice.options, limit},
+                               {{"-o", "volblocksize=" + size}, "a zvol, made by `zfs create -V`, and " + limit}};
         advice.alternatives[0].options.insert(advice.alternatives[0].options.end(), {"-O", "recordsize=" + size});
     }
     return advice;

@@ -218,7 +218,7 @@ AtomicVerdict judge_atomic_write(const std::vector<DriveReport>& drives, const A
     if (old_kernel != layers.end()) {
         decide(verdict, {}, *old_kernel);
     } else if (copies && top.passes == true) {
-        accept(verdict, "the layers below do not pass it whole, but XFS makes it atomic by copying on write");
+        accept(verdict, "XFS copies on write what the layers below it do not pass whole");
         verdict.caution =
             "copying on write is slower than the drive's own atomic write; measure it against the double writes";
     } else if (copies && top.max_bytes != 0U) {

@@ -313,8 +313,9 @@ std::vector<SkippedInput> Importer::finish(const std::string& source_file, const
     for (const Draft& draft : drives) {
         DriveReport report = to_report(draft);
         std::string& device = report.node.device;
-        // A prompt changes nothing in a single report, but several need names.
-        if (device.empty() && (drives.size() > 1 || draft.caption.one_per_node)) {
+        // A prompt changes nothing in a single report, but several need names, and so does a page without a serial.
+        const bool bare_page = draft.serial.empty() && !draft.namespaces.empty();
+        if (device.empty() && (drives.size() > 1 || draft.caption.one_per_node || bare_page)) {
             device = draft.caption.node;
         }
         if (device.empty()) {

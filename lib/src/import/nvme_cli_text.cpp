@@ -132,6 +132,10 @@ void NvmeCliText::begin(Kind kind, std::string_view heading) {
     draft.node = node_named(word_after(heading, "device:"));
     if (kind == Kind::namespace_data || kind == Kind::nvm_namespace) {
         draft.namespaces.push_back({.nsid = count_in(word_after(heading, "Namespace"))});
+        // The command line above the page may name its block node, as `nvme id-ns /dev/nvme0n1` does.
+        if (const std::string& node = draft.caption.node; node.starts_with("/dev/nvme") && node.rfind('n') > 5) {
+            draft.namespaces.back().device = node.substr(0, node.find('p'));
+        }
     } else if (kind == Kind::smart) {
         draft.smart_nsid = count_in(word_after(heading, "namespace-id:"), 16);
     } else if (kind == Kind::self_tests) {

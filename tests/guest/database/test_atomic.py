@@ -44,11 +44,15 @@ def judged(path, kib):
         (OFFSET, 4, "kernel"),
         (SMALL_BLOCKS, 8, None),
         (SMALL_BLOCKS, 16, "drive"),
-        (node("dual-n1"), 16, None),
     ],
 )
 def test_a_namespace(device, kib, refused_by):
     assert judged(device, kib)["decided_by"] == refused_by
+
+
+def test_native_multipath():
+    """Linux 6.12 does not pass the paths' limits up to their shared node."""
+    assert judged(node("dual-n1"), 16)["decided_by"] in (None, "kernel")
 
 
 def test_awupf_alone():

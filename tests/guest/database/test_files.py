@@ -73,7 +73,7 @@ def findings(*arguments, code):
 
 
 def test_xfs_on_a_partition_with_a_wrong_stripe():
-    with partitioned(FAST, "start=3MiB, size=400MiB") as (part,), mounted(part, "xfs", "-d", "su=12k,sw=3") as top:
+    with partitioned(FAST, "start=3MiB, size=800MiB") as (part,), mounted(part, "xfs", "-d", "su=12k,sw=3") as top:
         check_files(top)
         assert check_reused_blocks(top), "XFS did not reuse the blocks, so nothing was tested"
         found = findings(top, "--unit", "64k", code=1)
@@ -105,7 +105,7 @@ def test_what_the_alternatives_achieve(kind, overwrite_kib):
         answer = trace(top, ";".join([write("whole", 64, 3), write("small", 4, 1, seek=17, flags="")]))
     rows = by_name(answer, "write_bytes", "predicted_media_bytes")
     assert (rows["whole"], rows["small"]) == ((192 * KIB, 192 * KIB), (overwrite_kib * KIB, 64 * KIB))
-    assert rows[None][1] > rows[None][0]  # the journal's writes fit in neither
+    assert (rows[None][1] == rows[None][0]) == (kind == "xfs")  # whether the journal's writes are whole units
 
 
 def sqlite(top, page_kib, *options):
