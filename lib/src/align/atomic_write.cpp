@@ -209,11 +209,9 @@ AtomicVerdict judge_atomic_write(const std::vector<DriveReport>& drives, const A
     const auto refusal = first([](const AtomicLayer& layer) { return layer.passes == false; });
     const auto unknown = first([](const AtomicLayer& layer) { return !layer.passes.has_value(); });
     // From Linux 6.16, XFS makes a write atomic by itself where the block layer will not.
-    const bool copies = path.file_system == "xfs" && first([](const AtomicLayer& layer) {
-                                                         return layer.name != "drive" && layer.name != "file_system" &&
-                                                                layer.max_bytes && layer.passes == false &&
-                                                                (layer.name != "partition" || layer.max_bytes == 0U);
-                                                     }) != layers.end();
+    const auto closed =
+        first([](const AtomicLayer& layer) { return layer.name == "partition" && layer.max_bytes == 0U; });
+    const bool copies = path.file_system == "xfs" && (path.device_max_bytes < size_bytes || closed != layers.end());
     const AtomicLayer& top = layers.back();
     if (old_kernel != layers.end()) {
         decide(verdict, {}, *old_kernel);
