@@ -162,7 +162,7 @@ TEST_CASE("for any hints, each piece of advice meets the hint that it cites or i
             return is_aligned(bytes) && (!for_reads || bytes % read_alignment == 0);
         };
         const auto is_unit = [&](std::uint64_t bytes) { return is_aligned(bytes) && bytes % granularity == 0; };
-        REQUIRE(advice.says("sfdisk", "though not NPRA") == !for_reads);
+        REQUIRE(advice.says("sfdisk", "no start up to 128 MiB also meets NPRA") == !for_reads);
         // What a tool uses if it is told nothing.
         const auto or_own = [&](const char* tool, std::uint64_t given, std::uint64_t found, std::uint64_t usual) {
             return given != 0 ? given : advice.says(tool, "by itself") ? found : usual;

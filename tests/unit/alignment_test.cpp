@@ -78,7 +78,8 @@ TEST_CASE("a hint of all ones is shown with a warning, and never advised") {
 
     const NamespaceIdentity all_ones = namespace_with(0x10, {{64, 2, 0xffff}, {66, 2, 0xffff}});
     const std::vector<Advice> advice = advise(all_ones, derive_alignment(all_ones, {}, notes));
-    CHECK(std::ranges::count_if(advice, [](const Advice& entry) { return entry.options.empty(); }) == 9);
+    CHECK(std::ranges::count_if(advice, [](const Advice& entry) { return entry.options.empty(); }) == 8);
+    CHECK(advice.at(2).options == Names{"-o", "ashift=12"});
 }
 
 TEST_CASE("Streams raise write granularity and deallocate alignment to common multiples") {

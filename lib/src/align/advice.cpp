@@ -39,7 +39,8 @@ struct Geometry {
     Basis basis = Basis::hints;
     std::string lacks;  ///< why the basis is not the hints
     IoHints read;
-    std::optional<Hint> read_start;  ///< the read alignment, if starts can meet it
+    std::optional<Hint> read_start;        ///< the read alignment, if starts can meet it
+    std::optional<Hint> unmet_read_start;  ///< the read alignment, if they cannot
     bool awupf_only = false;
 
     /// The smallest size at which one conforming write can follow another.
@@ -91,8 +92,7 @@ std::string cite_both(const Geometry& drive) {
 
 std::string cite_starts(const Geometry& drive) {
     if (!drive.read_start) {
-        return cite(drive.alignment) +
-               (drive.read.alignment ? ", though not " + cite(*drive.read.alignment) + ", which is too large," : "");
+        return cite(drive.alignment);
     }
     return (drive.basis == Basis::nothing ? "" : cite(drive.alignment) + " and ") + cite(*drive.read_start);
 }
@@ -424,6 +424,7 @@ Geometry geometry_of(std::uint64_t block_bytes, const Alignment& alignment, cons
         }
     }
     drive.read_start = read_alignment_for_starts(alignment, drive.alignment.bytes);
+    drive.unmet_read_start = drive.read_start ? std::nullopt : rules_for(alignment, Operation::read).alignment;
     return drive;
 }
 
@@ -453,7 +454,11 @@ Advice advice_for(const Tool& tool, const Geometry& drive) {
     const bool has_basis = drive.basis != Basis::nothing || tool.fallback == Fallback::always ||
                            (tool.fallback == Fallback::read_alignment && drive.read_start) ||
                            (tool.fallback == Fallback::read_hints && (drive.read.alignment || drive.read.granularity));
-    return has_basis ? tool.advise(drive) : Advice{tool.name, {}, without_hints(drive)};
+    Advice advice = has_basis ? tool.advise(drive) : Advice{tool.name, {}, without_hints(drive)};
+    if (tool.fallback == Fallback::read_alignment && drive.unmet_read_start) {
+        advice.reason += fmt::format("; no start up to 128 MiB also meets {}", cite(*drive.unmet_read_start));
+    }
+    return advice;
 }
 
 }  // namespace
