@@ -20,12 +20,6 @@ OneNamespace usable(Namespace entry, const std::vector<Error>& errors, std::opti
                     fmt::format("no path reaches namespace {}; `nvmelens check` says why", entry.nsid.value_or(0)))
             : Error(errors.back());
     }
-    // A saved inventory has the size only in bytes.
-    if (const std::optional<std::int64_t> size = entry.size_bytes.value_or(Amount()).to_int64();
-        size && entry.block_bytes > 0U) {
-        entry.identity->size_blocks = static_cast<std::uint64_t>(*size) / entry.block_bytes.value_or(1);
-        entry.identity->unknown.erase(&NamespaceIdentity::size_blocks);
-    }
     return {entry.nsid, *entry.identity, *entry.alignment, entry.queue_limits.value_or(QueueLimits()),
             entry.state == NamespaceState::disabled};
 }
@@ -33,8 +27,7 @@ OneNamespace usable(Namespace entry, const std::vector<Error>& errors, std::opti
 /// A file may lack what the drive does report, and that must not pass for "no hint".
 void require_hints(const OneNamespace& chosen) {
     const IoHints& write = chosen.alignment.write;
-    if (known(chosen.identity, &NamespaceIdentity::size_blocks).value_or(0) == 0 ||
-        (!write.granularity && !is_known(write, &IoHints::granularity)) ||
+    if (!chosen.identity.size_bytes || (!write.granularity && !is_known(write, &IoHints::granularity)) ||
         (!write.alignment && !is_known(write, &IoHints::alignment))) {
         throw Error(ErrorKind::unsupported,
                     "the file lacks the namespace's size or write hints; save all of `nvme id-ns`");

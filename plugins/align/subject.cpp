@@ -50,7 +50,8 @@ std::optional<Error> unusable(const Namespace& entry) {
         return because(ErrorKind::unsupported, "has no logical blocks, and so nothing to align");
     }
     // A namespace that only the kernel disables, as for its metadata, still takes passthrough I/O.
-    if (entry.state == NamespaceState::disabled && (!entry.identity || entry.identity->size_blocks == 0)) {
+    if (entry.state == NamespaceState::disabled &&
+        known(entry.identity, &NamespaceIdentity::size_blocks).value_or(0) == 0) {
         return because(ErrorKind::unsupported, "is disabled, and takes no I/O");
     }
     if (entry.command_set == CommandSet::zoned && !entry.zone_bytes) {

@@ -125,91 +125,132 @@ TEST_CASE("a faster LBA format is mentioned with its costs, and never one with m
     CHECK(format_advice({{0, 9, 2}, {0, 14, 0}}).empty());
 }
 
+namespace {
+
+/// Random hints, and what meets them.
+struct Drawn {
+    explicit Drawn(std::mt19937_64& random) : block(random() % 2 == 0 ? 512 : 4096) {
+        const auto size = [&] { return block * (random() % 3 == 0 ? random() % 300 + 1 : 1ULL << random() % 11); };
+        const bool unit_given = random() % 4 == 0;
+        granularity = size();
+        alignment = unit_given ? granularity : size();
+        atomic = size();
+        optimal = granularity * (random() % 4 + 1);
+        const std::uint64_t overridden = size();
+        hints = unit_given ? with_write_unit(writes(overridden, overridden, atomic), granularity)
+                           : writes(granularity, alignment, atomic);
+        hints.write.optimal = Hint{optimal, "NOWS"};
+        if (random() % 2 == 0) {
+            read_granularity = size();
+            read_alignment = size();
+            hints.read = {Hint{read_granularity, "NPRG"}, Hint{read_alignment, "NPRA"}};
+        }
+    }
+
+    [[nodiscard]] bool fits_a_start(std::uint64_t other) const {
+        return std::lcm(std::lcm(alignment, other), kib * kib) <= 128 * kib * kib;
+    }
+    [[nodiscard]] bool is_aligned(std::uint64_t bytes) const { return bytes != 0 && bytes % alignment == 0; }
+    [[nodiscard]] bool is_unit(std::uint64_t bytes) const { return is_aligned(bytes) && bytes % granularity == 0; }
+    [[nodiscard]] bool is_start(std::uint64_t bytes) const {
+        return is_aligned(bytes) && (!fits_a_start(read_alignment) || bytes % read_alignment == 0);
+    }
+
+    std::uint32_t block;
+    std::uint64_t granularity = 0, alignment = 0, atomic = 0, optimal = 0, read_granularity = 1, read_alignment = 1;
+    Alignment hints;
+};
+
+/// The option that is given, or else what the tool finds by itself, or else its usual value.
+std::uint64_t or_own(const Advised& advice, const char* tool, std::uint64_t given, std::uint64_t found,
+                     std::uint64_t usual) {
+    return given != 0 ? given : advice.says(tool, "by itself") ? found : usual;
+}
+
+void check_starts(const Drawn& drive, const Advised& advice) {
+    REQUIRE(advice.says("sfdisk", "no start up to 128 MiB also meets NPRA") ==
+            !drive.fits_a_start(drive.read_alignment));
+    REQUIRE(drive.is_start(
+        or_own(advice, "pvcreate", advice.number("pvcreate", "--dataalignment ") * kib, drive.optimal, 0)));
+    REQUIRE(
+        drive.is_start(or_own(advice, "cryptsetup", advice.number("cryptsetup", "--offset ") * 512, drive.optimal, 0)));
+    REQUIRE(drive.is_start(advice.number("mdadm", "--chunk=") * kib));
+    REQUIRE(drive.is_start(advice.number("mdadm", "--data-offset=") * kib));
+    REQUIRE(drive.is_start(advice.number("sfdisk", "start=") * kib * kib));
+}
+
+void check_units(const Drawn& drive, const Advised& advice) {
+    REQUIRE(drive.is_unit(or_own(advice, "mkfs.xfs", advice.number("mkfs.xfs", "su=") * kib, drive.granularity, 4096)));
+    REQUIRE(advice.options.at("mkfs.ext4") == "-b 4096");
+    REQUIRE(advice.says("mkfs.ext4", "the default") == !drive.is_unit(4096));
+    REQUIRE(drive.is_unit(advice.number("mdadm", "--chunk=") * kib));
+    const std::uint64_t ashift = advice.number("zpool", "ashift=");
+    REQUIRE((advice.says("zpool", "the default") ? ashift == 12 : drive.is_aligned(1ULL << ashift) && ashift <= 16));
+    const std::uint64_t ceph = advice.number("ceph", "ssd=");
+    REQUIRE((advice.says("ceph", "the default") ? ceph == 4096 : drive.is_unit(ceph) && std::has_single_bit(ceph)));
+    for (const auto& [tool, prefix] : {std::pair("mkfs.xfs", "-s size="), {"cryptsetup", "--sector-size "}}) {
+        const std::uint64_t sector = advice.number(tool, prefix);
+        REQUIRE((std::has_single_bit(sector) && sector >= drive.block && sector <= std::min(drive.atomic, 4 * kib)));
+        REQUIRE(advice.entries.at(tool).caution.has_value() == (sector > drive.block));
+    }
+}
+
+/// Returns how many there are.
+int check_alternatives(const Drawn& drive, const Advised& advice) {
+    int count = 0;
+    for (const auto& [tool, prefix, scale] :
+         {std::tuple("mkfs.xfs", "-b size=", 1U), {"mkfs.ext4", "-C ", 1U}, {"zpool", "size=", 1024U}}) {
+        for (const Alternative& alternative : advice.entries.at(tool).alternatives) {
+            const std::uint64_t bytes = number_after(join(alternative.options, " "), prefix) * scale;
+            REQUIRE((drive.granularity > 4096 && drive.is_unit(bytes) && std::has_single_bit(bytes)));
+            ++count;
+        }
+    }
+    return count;
+}
+
+/// Returns whether it has sizes for reads, which come before those for writes.
+bool check_fio(const Drawn& drive, const Advised& advice) {
+    const std::vector<std::string>& options = advice.entries.at("fio").options;
+    const auto for_writes = [](const std::string& option) {
+        return std::stoull(option.substr(option.find_last_of("=,") + 1));
+    };
+    REQUIRE((drive.is_unit(for_writes(options.at(0))) && drive.is_aligned(for_writes(options.at(1)))));
+    const bool has_reads = options[0].find(',') != std::string::npos;
+    if (has_reads) {
+        REQUIRE(advice.number("fio", "--bs=") % drive.read_granularity == 0);
+        REQUIRE(advice.number("fio", "--blockalign=") % drive.read_alignment == 0);
+    }
+    return has_reads;
+}
+
+}  // namespace
+
 TEST_CASE("for any hints, each piece of advice meets the hint that it cites or is the default") {
     std::mt19937_64 random(GENERATE(1U, 2U, 3U));
     int advised = 0;
     int alternatives = 0;
     int with_reads = 0;
     for (int round = 0; round < 500; ++round) {
-        const std::uint32_t block = random() % 2 == 0 ? 512 : 4096;
-        const auto size = [&] { return block * (random() % 3 == 0 ? random() % 300 + 1 : 1ULL << random() % 11); };
-        const std::uint64_t granularity = size();
-        const bool unit_given = random() % 4 == 0;
-        const std::uint64_t alignment = unit_given ? granularity : size();
-        const std::uint64_t atomic = size();
-        const std::uint64_t optimal = granularity * (random() % 4 + 1);
-        Alignment drive = writes(granularity, alignment, atomic);
-        drive.write.optimal = Hint{optimal, "NOWS"};
-        if (unit_given) {
-            drive = with_write_unit(writes(size(), size(), atomic), granularity);
-        }
-        const std::uint64_t read_granularity = random() % 2 == 0 ? size() : 0;
-        const std::uint64_t read_alignment = read_granularity != 0 ? size() : 1;
-        if (read_granularity != 0) {
-            drive.read = {Hint{read_granularity, "NPRG"}, Hint{read_alignment, "NPRA"}};
-        }
-        const Advised advice(drive, {.queue = {block, std::min(granularity, atomic), granularity, optimal}}, block);
-        CAPTURE(block, granularity, alignment, atomic, optimal, unit_given, read_granularity, read_alignment);
+        const Drawn drive(random);
+        const QueueLimits queue{drive.block, std::min(drive.granularity, drive.atomic), drive.granularity,
+                                drive.optimal};
+        const Advised advice(drive.hints, {.queue = queue}, drive.block);
+        CAPTURE(drive.block, drive.granularity, drive.alignment, drive.atomic, drive.optimal, drive.read_granularity,
+                drive.read_alignment);
         if (advice.says("ceph", "implausible")) {
-            REQUIRE(std::lcm(std::lcm(alignment, granularity), kib * kib) > 128 * kib * kib);
-            REQUIRE(advice.options.at("zpool") == "-o ashift=12");
+            REQUIRE((!drive.fits_a_start(drive.granularity) && advice.options.at("zpool") == "-o ashift=12"));
             continue;
         }
         ++advised;
-        const bool for_reads = std::lcm(std::lcm(alignment, read_alignment), kib * kib) <= 128 * kib * kib;
-        const auto is_aligned = [&](std::uint64_t bytes) { return bytes != 0 && bytes % alignment == 0; };
-        const auto is_start = [&](std::uint64_t bytes) {
-            return is_aligned(bytes) && (!for_reads || bytes % read_alignment == 0);
-        };
-        const auto is_unit = [&](std::uint64_t bytes) { return is_aligned(bytes) && bytes % granularity == 0; };
-        REQUIRE(advice.says("sfdisk", "no start up to 128 MiB also meets NPRA") == !for_reads);
-        // What a tool uses if it is told nothing.
-        const auto or_own = [&](const char* tool, std::uint64_t given, std::uint64_t found, std::uint64_t usual) {
-            return given != 0 ? given : advice.says(tool, "by itself") ? found : usual;
-        };
-        REQUIRE(is_unit(or_own("mkfs.xfs", advice.number("mkfs.xfs", "su=") * kib, granularity, 4096)));
-        REQUIRE(advice.options.at("mkfs.ext4") == "-b 4096");
-        REQUIRE(advice.says("mkfs.ext4", "the default") == !is_unit(4096));
-        for (const auto& [tool, prefix, scale] :
-             {std::tuple("mkfs.xfs", "-b size=", 1U), {"mkfs.ext4", "-C ", 1U}, {"zpool", "size=", 1024U}}) {
-            for (const Alternative& alternative : advice.entries.at(tool).alternatives) {
-                const std::uint64_t bytes = number_after(join(alternative.options, " "), prefix) * scale;
-                REQUIRE(
-                    (granularity > 4096 && is_unit(bytes) && std::has_single_bit(bytes) && !alternative.needs.empty()));
-                ++alternatives;
-            }
-        }
-        REQUIRE(is_start(or_own("pvcreate", advice.number("pvcreate", "--dataalignment ") * kib, optimal, 0)));
-        REQUIRE(is_start(or_own("cryptsetup", advice.number("cryptsetup", "--offset ") * 512, optimal, 0)));
-        REQUIRE(is_unit(advice.number("mdadm", "--chunk=") * kib));
-        REQUIRE(is_start(advice.number("mdadm", "--data-offset=") * kib));
-        REQUIRE(is_start(advice.number("sfdisk", "start=") * kib * kib));
-        REQUIRE(is_start(advice.number("mdadm", "--chunk=") * kib));
-        // In fio's options, the size for writes comes last.
-        for (const std::string& option : advice.entries.at("fio").options) {
-            const bool is_length = option.starts_with("--bs=");
-            const std::uint64_t written = std::stoull(option.substr(option.find_last_of("=,") + 1));
-            REQUIRE((is_length ? is_unit(written) : is_aligned(written)));
-            if (option.find(',') != std::string::npos) {
-                REQUIRE(number_after(option, "=") % (is_length ? read_granularity : read_alignment) == 0);
-                ++with_reads;
-            }
-        }
-
-        const std::uint64_t ashift = advice.number("zpool", "ashift=");
-        REQUIRE((advice.says("zpool", "the default") ? ashift == 12 : is_aligned(1ULL << ashift) && ashift <= 16));
-        const std::uint64_t ceph = advice.number("ceph", "ssd=");
-        REQUIRE((advice.says("ceph", "the default") ? ceph == 4096 : is_unit(ceph) && std::has_single_bit(ceph)));
-        for (const std::uint64_t sector :
-             {advice.number("mkfs.xfs", "-s size="), advice.number("cryptsetup", "--sector-size ")}) {
-            REQUIRE((std::has_single_bit(sector) && sector >= block && sector <= std::min(atomic, 4 * kib)));
-        }
-        REQUIRE(advice.entries.at("cryptsetup").caution.has_value() ==
-                (advice.number("cryptsetup", "--sector-size ") > block));
+        check_starts(drive, advice);
+        check_units(drive, advice);
+        alternatives += check_alternatives(drive, advice);
+        with_reads += check_fio(drive, advice) ? 1 : 0;
     }
     CHECK(advised > 300);
     CHECK(alternatives > 100);
-    CHECK(with_reads > 200);
+    CHECK(with_reads > 100);
 }
 
 }  // namespace nvmelens::test

@@ -119,7 +119,7 @@ TEST_CASE("the audit never names an earlier start, and a small partition is info
 }
 
 TEST_CASE("a start must meet the read alignment too") {
-    const Alignment hints{.read = {.alignment = Hint{3 * 4096, "NPRA"}}, .write = {.alignment = Hint{8192, "NPWA"}}};
+    const Alignment hints{.read = {.alignment = Hint{12288, "NPRA"}}, .write = {.alignment = Hint{8192, "NPWA"}}};
     const DriveReport report{
         .node = {.namespaces = {{.nsid = 1,
                                  .device = "n1",

@@ -477,13 +477,15 @@ std::vector<std::string> advised_tools() {
 
 std::vector<Advice> advise_device(const NamespaceIdentity& identity, const Alignment& alignment,
                                   const AdvisedDevice& device) {
-    if (!identity.block_bytes || identity.size_blocks == 0) {
+    // A saved inventory has the size only in bytes.
+    const auto saved_bytes = static_cast<std::uint64_t>(identity.size_bytes.value_or(Amount()).to_int64().value_or(0));
+    if (!identity.block_bytes || (identity.size_blocks == 0 && saved_bytes == 0)) {
         return {};
     }
+    const std::uint64_t size =
+        device.size_bytes.value_or(std::max(identity.size_blocks * *identity.block_bytes, saved_bytes));
     Geometry drive = geometry_of(*identity.block_bytes, alignment, device.queue);
-    drive.sector = drive.basis == Basis::hints
-                       ? safe_sector(drive, alignment, device.size_bytes.value_or(identity.size_blocks * drive.block))
-                       : drive.block;
+    drive.sector = drive.basis == Basis::hints ? safe_sector(drive, alignment, size) : drive.block;
     if (alignment.zone) {
         Advice fio = advice_for(tools.back(), drive);
         const std::string sizes = fio.options.empty() ? "" : fio.reason + "; ";

@@ -20,9 +20,10 @@ FileWalk::FileWalk(const std::string& directory) {
 std::optional<FileWalk::File> FileWalk::next() {
     while (!levels_.empty()) {
         DIR* const stream = levels_.back().stream.get();
+        const int directory = ::dirfd(stream);
         // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread has this stream
         const dirent* const entry = ::readdir(stream);
-        if (entry == nullptr) {
+        if (entry == nullptr || directory < 0) {
             levels_.pop_back();
             continue;
         }
@@ -30,13 +31,13 @@ std::optional<FileWalk::File> FileWalk::next() {
         const std::string_view name = entry->d_name;
         struct statx status{};
         if (name == "." || name == ".." ||
-            ::statx(::dirfd(stream), entry->d_name, AT_SYMLINK_NOFOLLOW | AT_NO_AUTOMOUNT | AT_STATX_DONT_SYNC,
+            ::statx(directory, entry->d_name, AT_SYMLINK_NOFOLLOW | AT_NO_AUTOMOUNT | AT_STATX_DONT_SYNC,
                     STATX_TYPE | STATX_INO, &status) != 0 ||
             makedev(status.stx_dev_major, status.stx_dev_minor) != device_ ||
             !(S_ISREG(status.stx_mode) || S_ISDIR(status.stx_mode))) {
             continue;
         }
-        File file{levels_.back().path + "/" + entry->d_name, status.stx_ino, open(::dirfd(stream), entry->d_name)};
+        File file{levels_.back().path + "/" + entry->d_name, status.stx_ino, open(directory, entry->d_name)};
         if (file.descriptor && S_ISREG(status.stx_mode)) {
             return file;
         }
@@ -49,12 +50,14 @@ std::optional<FileWalk::File> FileWalk::next() {
 
 Descriptor FileWalk::open(int directory, const char* name) {
     constexpr int flags = O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY | O_CLOEXEC;
-    Descriptor file(::openat(directory, name, flags | O_NOATIME));
-    if (!file && errno == EPERM) {  // O_NOATIME is only for root and the owner
-        file = Descriptor(::openat(directory, name, flags));
+    // O_NOATIME is only for root and the owner.
+    for (const int extra : {O_NOATIME, 0}) {
+        if (const int file = ::openat(directory, name, flags | extra); file >= 0 || errno == ENOENT) {
+            return Descriptor(file);
+        }
     }
-    unreadable_ += !file && errno != ENOENT ? 1U : 0U;
-    return file;
+    ++unreadable_;
+    return Descriptor();
 }
 
 void FileWalk::enter(std::string path, const Descriptor& directory) {

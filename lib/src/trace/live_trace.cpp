@@ -94,7 +94,7 @@ struct FileTrace {
         std::uint64_t requests = 1;
         std::uint64_t rest = write.length_bytes;
         for (const ByteRange& part : system.ranges_of(traced_namespace, write)) {
-            const uint128 share = media * part.length_bytes / rest;
+            const uint128 share = media * part.length_bytes / std::max<std::uint64_t>(rest, 1);
             tally.add_write(part, std::exchange(requests, 0), share);
             media -= share;
             rest -= part.length_bytes;
