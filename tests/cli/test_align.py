@@ -202,7 +202,7 @@ def test_what_rests_on_awupf_alone_says_so():
 
 
 def test_a_saved_inventory_gets_the_advice_of_its_drive():
-    Path("saved").write_text(text("inventory", *RIG, "-o", "json"))
+    Path("saved").write_text(text("inventory", "nvme1", "nvme5", *RIG, "-o", "json"))
     for name in ("nvme1n1", "nvme1n2", "nvme5n1"):
         assert by_tool(name, "--from", "saved") == by_tool(name, *RIG)
 

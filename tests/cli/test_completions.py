@@ -6,7 +6,7 @@ from shells import SHELLS, completions
 @pytest.mark.parametrize("line, expected", [
     ("nvmelens inv", ["inventory"]),
     ("nvmelens rrl ", ["get", "set"]),
-    ("nvmelens -o json align a", ["advise", "audit"]),
+    ("nvmelens -o json align a", ["advise", "atomic", "audit"]),
     ("nvmelens rrl set nvme0 --l", ["--level"]),
     ("nvmelens rrl set nvme0 --save --level ", ["default", "fast-fail"]),
     ("nvmelens id-ctrl --uuid O", ["OCP"]),
