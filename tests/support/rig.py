@@ -6,10 +6,13 @@ import os
 import time
 from pathlib import Path
 
+import pytest
 from tool import other_tool
 
 STATE = Path("/run/rig")
-GET_LOG, SET_FEATURES = 0x02, 0x09
+GET_LOG, SET_FEATURES, NS_MANAGE, NS_ATTACH = 0x02, 0x09, 0x0D, 0x15
+
+one_kernel = pytest.mark.skipif(os.uname().release.startswith("6.1."), reason="it does not depend on the kernel")
 
 
 def node(name):
@@ -29,6 +32,9 @@ class Log:
     def of(self, name, opcode=None):
         lines = (STATE / f"{name}.log").read_text().splitlines()[self.starts[name]:]
         return [entry for entry in map(json.loads, lines) if opcode in (None, entry["opcode"])]
+
+    def changes(self, name):
+        return [entry for entry in self.of(name) if entry["opcode"] in (SET_FEATURES, NS_MANAGE, NS_ATTACH)]
 
 
 @contextlib.contextmanager
@@ -72,6 +78,23 @@ def hung(name):
         yield lambda: len(held.read_text().splitlines())
     finally:
         (STATE / f"{name}.hang").unlink()
+
+
+@contextlib.contextmanager
+def stalled(name, rule):
+    """`rule` is what tests/rig/README.md says of NAME.stall. Gives a function that tells whether a reply is held."""
+    stall, holding = STATE / f"{name}.stall", STATE / f"{name}.holding"
+    stall.write_text(rule)
+    try:
+        yield holding.exists
+    finally:
+        stall.unlink(missing_ok=True)
+        holding.unlink(missing_ok=True)
+
+
+def reset(name):
+    """Returns once the controller is live again."""
+    Path("/sys/class/nvme", os.path.basename(node(name)), "reset_controller").write_text("1")
 
 
 def wait_until(condition):
