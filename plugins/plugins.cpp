@@ -8,6 +8,7 @@
     COMMAND(id_ns)                 \
     COMMAND(id_uuid)               \
     COMMAND(id_nvmset)             \
+    COMMAND(id_supported)          \
     COMMAND(log_smart)             \
     COMMAND(log_endurance)         \
     COMMAND(log_error)             \
@@ -29,7 +30,14 @@
     COMMAND(get_log)               \
     COMMAND(get_feature)           \
     COMMAND(set_feature)           \
+    COMMAND(ns_list)               \
     COMMAND(ns_create)             \
+    COMMAND(ns_attach)             \
+    COMMAND(ns_detach)             \
+    COMMAND(ns_delete)             \
+    COMMAND(settings_export)       \
+    COMMAND(settings_check)        \
+    COMMAND(settings_apply)        \
     COMMAND(ocp_smart)             \
     COMMAND(mi_status)             \
     COMMAND(mi_vpd)                \

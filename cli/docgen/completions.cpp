@@ -27,6 +27,9 @@ void add_cases(const CommandSpec& command, const std::string& name, Cases& cases
         cases[i == 0 ? name : name + " @"] =
             choices.empty() ? std::set<std::string>{"@files"} : std::set<std::string>(choices.begin(), choices.end());
     }
+    if (command.access != Access::none && !command.operands.empty()) {
+        cases[name + " @"] = {"@devices"};
+    }
     for (const Option& option : options_of(command)) {
         cases[name + " -"].emplace(option.name());
         for (const std::string_view spelling :

@@ -41,6 +41,7 @@ std::vector<ExitMeaning> usual_exits(Access access) {
                 {exit_partial, incomplete},
             };
         case Access::change:
+        case Access::change_all:
             break;
     }
     return {
@@ -49,7 +50,8 @@ std::vector<ExitMeaning> usual_exits(Access access) {
         {exit_unsupported, "The drive lacks the feature, or cannot do with it what was asked."},
         {exit_permission, denied},
         {exit_device,
-         "The drive failed, rejected the change, timed out, or did not keep it. The output says what changed."},
+         "The drive failed, rejected the change, timed out, or did not keep it; or a signal stopped the change. The "
+         "outcome says what changed."},
         {exit_partial, "Part of the report is missing, or it could not be written. The change may have been made."},
     };
 }

@@ -9,6 +9,7 @@
 
 #include "cli/model/command.hpp"
 #include "nvmelens/error.hpp"
+#include "nvmelens/spelling.hpp"
 
 namespace nvmelens::cli {
 
@@ -18,6 +19,7 @@ public:
     std::map<std::string_view, std::string> values;  ///< by Option::name(); a flag's is empty
     std::vector<std::string> operands;
     std::vector<std::string> command;  ///< what follows `--`, for CommandSpec::takes_command
+    std::vector<std::string> files;    ///< the operands before the devices, of a command that takes both
 
     [[nodiscard]] bool has(const Option& option) const { return values.contains(option.name()); }
     [[nodiscard]] std::optional<std::string> text(const Option& option) const;
@@ -43,11 +45,6 @@ private:
     [[nodiscard]] std::optional<std::uint64_t> number_within(const Option& option, std::uint64_t least,
                                                              std::uint64_t most) const;
 };
-
-/// As Arguments::number() reads it; empty if it is no number.
-std::optional<std::uint64_t> parse_number(std::string_view text);
-
-std::string lower_case(std::string_view text);
 
 /// "a, b or c".
 std::string alternatives(const std::vector<std::string_view>& choices);

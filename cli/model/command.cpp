@@ -47,7 +47,7 @@ const CommonOptions& common_options() {
 std::vector<Option> options_of(const CommandSpec& command) {
     const CommonOptions& common = common_options();
     std::vector<Option> options = command.options;
-    if (command.access == Access::change) {
+    if (changes_drives(command.access)) {
         options.push_back(common.dry_run);
     }
     options.push_back(common.format);
@@ -66,13 +66,16 @@ std::vector<Option> options_of(const CommandSpec& command) {
 }
 
 std::string operand_synopsis(const CommandSpec& command) {
-    constexpr std::array devices{"", "[DEVICE...]", "DEVICE", "[DEVICE]", "DEVICE"};
+    constexpr std::array devices{"", "[DEVICE...]", "DEVICE", "[DEVICE]", "DEVICE", "[DEVICE...]"};
     std::vector<std::string> names;
     names.reserve(command.operands.size());
     for (const Operand& operand : command.operands) {
         names.push_back(std::string(operand.name) + (operand.repeats ? "..." : ""));
     }
-    return devices.at(static_cast<std::size_t>(command.access)) + join(names, " ");
+    if (command.access != Access::none) {
+        names.emplace_back(devices.at(static_cast<std::size_t>(command.access)));
+    }
+    return join(names, " ");
 }
 
 }  // namespace nvmelens::cli

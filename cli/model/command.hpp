@@ -39,6 +39,7 @@ enum class Access : std::uint8_t {
     one_drive,       ///< it reads the one that is named
     optional_drive,  ///< it reads the one that is named, and can do without
     change,          ///< it changes the one that is named
+    change_all,      ///< it changes any number, and all if none is named
 };
 
 struct Operand {
@@ -58,7 +59,7 @@ struct CommandSpec {
     std::string_view summary;
     std::string_view description;
     Access access = Access::all_drives;
-    std::vector<Operand> operands;  ///< for Access::none
+    std::vector<Operand> operands;  ///< they come before any devices
     bool takes_command = false;     ///< what follows `--` is a command to run, not operands
     std::vector<Option> options;
     std::vector<Format> formats{Format::normal, Format::json, Format::hex, Format::binary};
@@ -71,6 +72,10 @@ struct CommandSpec {
     void (*draw)(View envelope, Screen&) = nullptr;
     Sheet (*sheet)(View envelope) = nullptr;  ///< for `-o csv`; without it, the columns are every key of the drives
 };
+
+inline bool changes_drives(Access access) {
+    return access == Access::change || access == Access::change_all;
+}
 
 using Commands = std::vector<CommandSpec>;
 

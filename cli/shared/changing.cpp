@@ -1,5 +1,10 @@
 #include "cli/shared/changing.hpp"
 
+#include <atomic>
+#include <cerrno>
+#include <csignal>
+#include <ctime>
+
 namespace nvmelens {
 using namespace cli;
 
@@ -27,58 +32,134 @@ const Fields<Command>& fields_of() {
     return table;
 }
 
+template <>
+const Fields<AllocatedNamespace>& fields_of() {
+    using N = AllocatedNamespace;
+    static const Fields<N> table{
+        "affected_namespace",
+        {
+            {"nsid", "NSID", &N::nsid, Unit::none, "The namespace"},
+            {"nvm_set", "SET", &N::nvm_set, Unit::none, "Its NVM Set; null if it has none, or the drive does not say"},
+            {"attached", &N::attached, "Whether it is attached to this host; if not, it may be to another"},
+            {"device", &N::device, "Its block node"},
+            {"mounts", &N::mounts, "Where it is mounted; null if that is not known"},
+        },
+    };
+    return table;
+}
+
 }  // namespace nvmelens
 
 namespace nvmelens::cli {
+namespace {
+
+/// When the first signal came, in seconds of the monotonic clock; -1 until then.
+std::atomic<std::time_t> signalled_at{-1};
+
+extern "C" void note_signal(int number) {
+    timespec now{};
+    ::clock_gettime(CLOCK_MONOTONIC, &now);  // NOLINT(bugprone-signal-handler, cert-sig30-c): POSIX allows it here
+    if (signalled_at < 0) {
+        signalled_at = now.tv_sec;
+    } else if (now.tv_sec - signalled_at > 1) {
+        // A later signal ends the wait for a silent drive. An early one is a duplicate: timeout(1) sends two.
+        static_cast<void>(std::signal(number, SIG_DFL));
+        static_cast<void>(std::raise(number));
+    }
+}
+
+void catch_signals() {
+    struct sigaction action{};
+    action.sa_handler = note_signal;
+    action.sa_flags = SA_RESTART;
+    ::sigaction(SIGINT, &action, nullptr);
+    ::sigaction(SIGTERM, &action, nullptr);
+}
+
+Cell outcome_cell(View change) {
+    const std::string outcome = change["outcome"].text();
+    if (!change["would_change"].is_true()) {
+        return {"already as asked, so nothing was sent", Style::bold};
+    }
+    return outcome == "dry_run"     ? Cell{"dry run, so nothing was sent; it would send", Style::bold}
+           : outcome == "changed"   ? Cell{"changed", Style::good}
+           : outcome == "partial"   ? Cell{"partly changed", Style::bad}
+           : outcome == "unchanged" ? Cell{"unchanged", Style::bold}
+                                    : Cell{"outcome unknown; it may have changed", Style::bad};
+}
+
+void draw_progress(Screen& screen, View change) {
+    Grid grid{.indent = 2};
+    for (const View command : change["commands"].items()) {
+        const auto position = std::ssize(grid.rows);
+        const Cell state = position < change["commands_done"].count()   ? Cell{"accepted"}
+                           : position < change["commands_sent"].count() ? Cell{"no reply", Style::bad}
+                                                                        : Cell{"not done", Style::caution};
+        grid.rows.push_back({state, {command["name"].text()}});
+    }
+    screen.add(grid);
+}
+
+}  // namespace
 
 ChangeOptions change_options(const Context& context) {
-    const bool dry_run = context.arguments.has(common_options().dry_run);
-    if (!dry_run && context.reads_capture()) {
+    if (context.arguments.has(common_options().dry_run)) {
+        return {.dry_run = true};
+    }
+    if (context.reads_capture()) {
         throw Error(ErrorKind::usage, "a capture cannot be changed; add --dry-run, or run this on the drive itself");
     }
-    return {.dry_run = dry_run, .wait = context.deadline()};
+    catch_signals();
+    return {.wait = context.deadline(), .stop = [] { return signalled_at >= 0; }};
 }
 
-void add_changed_drive(Context& context, DriveReport report, Notes notes) {
-    notes = unsaid(std::move(notes), {});
-    report.host = context.outcome.host;
-    report.warnings = std::exchange(notes.warnings, {});
-    context.outcome.add(notes, short_name(report.node.device));
-    add_reports(context, {std::move(report)}, {});
+Error before_any_change(const Error& error) {
+    const std::string_view message = error.what();
+    const bool is_plain = (error.kind() != ErrorKind::timeout && error.kind() != ErrorKind::device) ||
+                          message.find("nothing was sent") != std::string_view::npos;
+    return {error.kind(), fmt::format("{}{}", message, is_plain ? "" : "; nothing was changed"), error.os_error(),
+            error.nvme_status()};
 }
 
-void add_change(Context& context, const Target& target, Value result) {
-    Outcome& outcome = context.outcome;
-    const std::string name = short_name(target.drive.device);
-    outcome.result = std::move(result);
-    if (const std::int64_t done = View(outcome.result)["commands_done"].count(); done > 0) {
-        outcome.change_made = outcome.answered
-                                  ? name + ": the change was made"
-                                  : fmt::format("{}: the drive accepted {} of the change's {} commands", name, done,
-                                                View(outcome.result)["commands"].items().size());
+void remember_change(Context& context, const Target& target, ChangeOutcome outcome) {
+    if (outcome == ChangeOutcome::unchanged || outcome == ChangeOutcome::dry_run) {
+        return;
     }
+    std::string& sentence = context.outcome.change_made;
+    sentence += fmt::format("{}{}: the change {}", sentence.empty() ? "" : ", ", short_name(target.drive.device),
+                            outcome == ChangeOutcome::changed   ? "was made"
+                            : outcome == ChangeOutcome::partial ? "was made in part"
+                                                                : "may have been made");
 }
 
-void draw_verdict(View envelope, Screen& screen) {
-    const View result = envelope["result"];
-    const bool dry_run = result["dry_run"].is_true();
-    Cell verdict{"unchanged", Style::bold};
-    if (!result["would_change"].is_true()) {
-        verdict.text = "already as asked, so nothing was sent";
-    } else if (dry_run) {
-        verdict.text = "dry run, so nothing was sent; it would send";
-    } else if (result["changed"].is_true()) {
-        verdict =
-            envelope["errors"].items().empty() ? Cell{"changed", Style::good} : Cell{"partly changed", Style::bad};
+void draw_outcome(Screen& screen, const std::string& device, View change) {
+    screen.line({{short_name(device) + ": ", Style::bold}, outcome_cell(change)});
+    const std::string outcome = change["outcome"].text();
+    if (outcome != "dry_run") {
+        if (outcome != "changed") {
+            draw_progress(screen, change);
+        }
+        return;
     }
-    screen.line({{short_name(envelope["drives"].items().at(0)["device"].text()) + ": ", Style::bold}, verdict});
-    for (const View command : dry_run ? result["commands"].items() : std::vector<View>()) {
+    for (const View command : change["commands"].items()) {
         screen.text(command["name"].text(), 2);
         screen.text(command["dwords"].text(), 4);
         if (!command["data_hex"].null()) {
             draw_hex(screen, command["data_hex"], 4);
         }
     }
+}
+
+void draw_affected(Screen& screen, View change) {
+    if (const View affected = change["affected_namespaces"]; !affected.items().empty()) {
+        screen.gap();
+        screen.text("The level affects these namespaces:", 2);
+        draw_list(screen, affected, {"nsid", "nvm_set", "attached", "device", "mounts"}, 2);
+    }
+}
+
+void draw_verdict(View envelope, Screen& screen) {
+    draw_outcome(screen, envelope["drives"].items().at(0)["device"].text(), envelope["result"]);
 }
 
 void draw_before_and_after(View envelope, Screen& screen, std::vector<std::vector<Cell>> rows) {

@@ -1,11 +1,15 @@
 #pragma once
 
-#include "cli/shared/reading.hpp"
+#include "cli/shared/each_drive.hpp"
 #include "nvmelens/change_drive.hpp"
 
 // What the commands that change a drive share.
 
 namespace nvmelens::cli {
+
+inline constexpr const char* outcome_help =
+    "changed; unchanged; partial; unknown, after a timeout, reset or removal that reading back did not settle; or "
+    "dry_run";
 
 /// The `result` of a changing command, with the command's `own` rows.
 template <class State>
@@ -14,7 +18,8 @@ Fields<Change<State>> change_fields(std::string_view name, std::initializer_list
     return {
         name,
         {
-            {"changed", &C::changed, "Whether the drive is now otherwise than it was"},
+            {"outcome", &C::outcome, outcome_help},
+            {"changed", &C::changed, "True unless nothing can have changed"},
             {"dry_run", &C::dry_run, "Whether --dry-run kept the commands from being sent"},
             {"would_change", [](const C& change) { return !change.commands.empty(); },
              "Whether any command was needed"},
@@ -22,26 +27,28 @@ Fields<Change<State>> change_fields(std::string_view name, std::initializer_list
             {"after", &C::after, "What was read back; null after a dry run, or if it could not be read"},
             {"commands", &C::commands, "The commands that make the change"},
             {"commands_done", [](const C& change) { return change.results.size(); }, "How many of them succeeded"},
+            {"commands_sent", &C::commands_sent, "One more, if the next got no reply and may have run"},
         },
         own,
     };
 }
 
-/// The options of the command line. Throws Error (usage) on a capture without --dry-run.
+/// The options of the command line. Unless --dry-run, SIGINT and SIGTERM from now on stop a change before its next
+/// command. Throws Error (usage) on a capture without --dry-run.
 ChangeOptions change_options(const Context& context);
 
-/// Reports a drive that a change was tried on.
-void add_changed_drive(Context& context, DriveReport report, Notes notes);
+/// `error`, which kept a change from starting, with the words that nothing was changed where that is not plain.
+Error before_any_change(const Error& error);
 
-/// Reports a change's result.
-void add_change(Context& context, const Target& target, Value result);
+/// Keeps a sentence on what became of a drive, for when the output cannot be written.
+void remember_change(Context& context, const Target& target, ChangeOutcome outcome);
 
-/// change_drive() on `target`, with its errors and warnings reported. `amend` may add to those. Empty if the change
-/// did not start. The drive stays locked meanwhile, so read any input first: it may be slow to come.
+/// change_drive() on `target`, with its errors and warnings reported. Empty if the change did not start. The drive
+/// stays locked meanwhile, so read any input first: it may be slow to come.
 template <class State>
 std::optional<Change<State>> try_change(Context& context, const Target& target,
                                         const std::function<Plan<State>(Drive&)>& planner,
-                                        const std::function<void(Change<State>&)>& amend = {}) {
+                                        const std::function<void(Change<State>&)>& add_notes = {}) {
     const ChangeOptions options = change_options(context);
     DriveReport report{.node = target.drive};
     Notes notes;
@@ -57,16 +64,16 @@ std::optional<Change<State>> try_change(Context& context, const Target& target,
     std::optional<Change<State>> change;
     try {
         Change<State>& made = change.emplace(change_drive(context.host(), target, plan, options));
-        if (amend) {
-            amend(made);
+        if (add_notes) {
+            add_notes(made);
         }
         notes = made.notes;
         notes.errors.insert(notes.errors.begin(), made.errors.begin(), made.errors.end());
-        context.outcome.answered = made.errors.empty();
+        remember_change(context, target, made.outcome);
     } catch (const Error& error) {
-        notes.errors.insert(notes.errors.begin(), error);
+        notes.errors.insert(notes.errors.begin(), before_any_change(error));
     }
-    add_changed_drive(context, std::move(report), std::move(notes));
+    add_noted_drive(context, std::move(report), std::move(notes));
     return change;
 }
 
@@ -74,17 +81,25 @@ std::optional<Change<State>> try_change(Context& context, const Target& target,
 template <class State>
 std::optional<Change<State>> carry_out(Context& context,
                                        const std::function<Plan<State>(Drive&, const Target&)>& planner,
-                                       const std::function<void(Change<State>&)>& amend = {}) {
+                                       const std::function<void(Change<State>&)>& add_notes = {}) {
     change_options(context);
     const Target target = context.target();
-    const auto change = try_change<State>(context, target, [&](Drive& drive) { return planner(drive, target); }, amend);
+    auto change = try_change<State>(context, target, [&](Drive& drive) { return planner(drive, target); }, add_notes);
     if (change) {
-        add_change(context, target, to_value(*change));
+        context.outcome.result = to_value(*change);
+        context.outcome.answered = change->errors.empty();
     }
     return change;
 }
 
-/// The line that says whether anything changed, and after a dry run the exact commands.
+/// The line that says what became of `device`, and after a dry run the exact commands. If the change stopped midway,
+/// it says of each command whether it was done.
+void draw_outcome(Screen& screen, const std::string& device, View change);
+
+/// The namespaces that a change of levels affects.
+void draw_affected(Screen& screen, View change);
+
+/// draw_outcome() for the one drive of a command.
 void draw_verdict(View envelope, Screen& screen);
 
 /// Draws rows of a name, a value before and a value after. A dry run has no last column.

@@ -53,16 +53,11 @@ std::optional<std::uint32_t> chosen_nsid(const Arguments& arguments, const Targe
 UuidChoice chosen_uuid(const Arguments& arguments) {
     const SharedOptions& option = shared();
     arguments.exclude(option.uuid, option.uuid_index);
-    std::optional<std::string> text = arguments.text(option.uuid);
+    const std::optional<std::string> text = arguments.text(option.uuid);
     if (!text) {
         return arguments.number<std::uint8_t>(option.uuid_index, 0, 127).value_or(0);
     }
-    for (const KnownUuid& known : known_uuids()) {
-        if (lower_case(known.name) == lower_case(*text)) {
-            text = known.uuid;
-        }
-    }
-    if (const std::optional<Uuid> uuid = parse_uuid(*text)) {
+    if (const std::optional<Uuid> uuid = parse_uuid_or_name(*text)) {
         return *uuid;
     }
     throw arguments.invalid(option.uuid,

@@ -65,7 +65,10 @@ const Host& Context::host() {
         outcome.source = "demo";
         host_ = replay_capture(demo_capture());
     } else {
-        host_ = live_host({.deadline = silence});
+        // A slow drive must not keep the other drives' metrics from being written within the systemd unit's 50 s.
+        const auto metrics_limit = std::max<std::chrono::milliseconds>(std::chrono::seconds(40), 4 * silence);
+        host_ = live_host({.deadline = silence,
+                           .time_limit = format == Format::prometheus ? std::optional(metrics_limit) : std::nullopt});
     }
     if (arguments.has(common.verbose)) {
         host_->trace_to(

@@ -10,8 +10,9 @@ namespace nvmelens::cli {
 namespace {
 
 std::vector<std::string> input_paths(const CommandSpec& command, const Arguments& arguments) {
-    std::vector<std::string> inputs;
-    for (std::size_t i = 0; i < arguments.operands.size() && !command.operands.empty(); ++i) {
+    std::vector<std::string> inputs = arguments.files;
+    for (std::size_t i = 0;
+         i < arguments.operands.size() && command.access == Access::none && !command.operands.empty(); ++i) {
         if (command.operands[std::min(i, command.operands.size() - 1)].choices.empty()) {
             inputs.push_back(arguments.operands[i]);
         }

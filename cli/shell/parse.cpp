@@ -105,8 +105,8 @@ void require_operands(const CommandSpec& command, const Words& operands) {
     const bool one_device = command.access == Access::one_drive || command.access == Access::change;
     const std::size_t least = one_device ? 1 : command.operands.size();
     const std::size_t most = command.access == Access::optional_drive ? 1 : least;
-    const bool repeats =
-        command.access == Access::all_drives || std::ranges::any_of(command.operands, &Operand::repeats);
+    const bool repeats = command.access == Access::all_drives || command.access == Access::change_all ||
+                         std::ranges::any_of(command.operands, &Operand::repeats);
     if (operands.size() < least) {
         throw misuse(command,
                      fmt::format("'{}' needs {}", command.name, one_device ? "a device" : operand_synopsis(command)));
@@ -124,6 +124,11 @@ Arguments parse_arguments(const CommandSpec& command, const Words& words) {
     refuse_stray_equals(command, options, words);
     Arguments arguments = split_words(command, options, words);
     require_operands(command, arguments.operands);
+    if (command.access != Access::none) {
+        const auto devices = arguments.operands.begin() + std::ssize(command.operands);
+        arguments.files.assign(arguments.operands.begin(), devices);
+        arguments.operands.erase(arguments.operands.begin(), devices);
+    }
     for (const Option& option : options) {
         if (option.required && !arguments.has(option)) {
             throw misuse(command, fmt::format("'{}' needs {} {}", command.name, option.name(), option.value));

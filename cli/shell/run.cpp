@@ -124,7 +124,7 @@ private:
         if (format_ == Format::binary && !file_ && ::isatty(STDOUT_FILENO) != 0) {
             throw Error(ErrorKind::usage, "binary is not written to a terminal; use -o hex, a pipe or --output");
         }
-        if (command_->access == Access::change) {
+        if (changes_drives(command_->access)) {
             survive_failed_writes();
         }
         Context context(program_, arguments, format_, outcome_);
@@ -148,8 +148,8 @@ private:
             screen.gap();
         }
         const auto has = [&](std::string_view list) { return !envelope["result"].find(list).items().empty(); };
-        if (command_->access == Access::all_drives && !command_->owns_output && envelope["drives"].items().empty() &&
-            !has("findings") && !has("not_examined")) {
+        if (command_->access == Access::all_drives && command_->operands.empty() && !command_->owns_output &&
+            envelope["drives"].items().empty() && !has("findings") && !has("not_examined")) {
             screen.text(outcome_.source == "live"   ? "No NVMe drives were found. Add --demo to see simulated ones."
                         : outcome_.source == "file" ? "What was saved holds no drives."
                                                     : "The capture holds no drives.");

@@ -41,14 +41,22 @@ namespace {
 const Option anonymize_option{"--anonymize", "",
                               "Replace serials, NQNs, unique ids, addresses, mounts and the host name"};
 
+const Option no_probe_option{"--no-probe", "", "Send nothing that the drive has not announced"};
+
+Recording record_chosen(Context& context) {
+    if (context.arguments.operands.empty()) {
+        return record_host(context.host());
+    }
+    return (context.arguments.has(no_probe_option) ? record : record_named)(context.host(), context.targets());
+}
+
 void run_capture(Context& context) {
     Outcome& outcome = context.outcome;
     if (context.arguments.text(common_options().output) == "-" && context.format == Format::json) {
         throw Error(ErrorKind::usage,
                     "the capture and the JSON cannot share standard output; name a file, or leave out -o json");
     }
-    Recording recording = context.arguments.operands.empty() ? record_host(context.host())
-                                                             : record_named(context.host(), context.targets());
+    Recording recording = record_chosen(context);
     CaptureSummary summary{.file = context.arguments.text(common_options().output).value_or(""),
                            .anonymized = context.arguments.has(anonymize_option)};
     for (const CapturedDrive& drive : recording.capture.drives) {
@@ -90,10 +98,9 @@ CommandSpec capture_command() {
         .summary = "Record the drives' replies, to replay with --from",
         .description =
             "A capture is readable JSON: the commands, their replies, and what sysfs said. It holds none of the "
-            "data on the drives. A drive that is named is asked for the OCP log even without its UUID, which it may "
-            "log "
-            "as an error.",
-        .options = {anonymize_option},
+            "data on the drives. From NVMe 1.4 on, a drive that is named is asked for the OCP log even without its "
+            "UUID, which it may log as an error; --no-probe leaves that out.",
+        .options = {anonymize_option, no_probe_option},
         .formats = text_formats(),
         .examples = {{"--output drives.json --anonymize --demo", "Record every drive, for a bug report"}},
         .owns_output = true,

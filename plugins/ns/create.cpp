@@ -1,9 +1,18 @@
 #include "cli/shared/changing.hpp"
 #include "cli/shared/options.hpp"
+#include "device.hpp"
 #include "nvmelens/create_namespace.hpp"
 
 namespace nvmelens {
 using namespace cli;
+
+namespace {
+
+std::optional<std::uint32_t> new_nsid(const Change<AllocationState>& change) {
+    return !change.results.empty() ? change.results[0] : change.after ? change.after->nsid : std::nullopt;
+}
+
+}  // namespace
 
 template <>
 const Fields<AllocationState>& fields_of() {
@@ -19,6 +28,9 @@ const Fields<AllocationState>& fields_of() {
             {"block_bytes", &A::block_bytes, Unit::io_bytes, "Its block size"},
             {"attached", &A::attached, "Whether it is attached"},
             {"lba_format", &A::lba_format, "The index of its LBA format"},
+            {"allocated_bytes", &A::allocated_bytes, Unit::bytes,
+             "Its size, rounded up to the granularity that the drive reports"},
+            {"endurance_group", &A::endurance_group, "Its endurance group"},
         },
     };
     return table;
@@ -26,12 +38,13 @@ const Fields<AllocationState>& fields_of() {
 
 template <>
 const Fields<Change<AllocationState>>& fields_of() {
-    const auto nsid = [](const Change<AllocationState>& change) {
-        return change.results.empty() ? std::nullopt : std::optional(change.results[0]);
+    const auto device = [](const Change<AllocationState>& change) {
+        return change.after && change.after->attached ? block_node(change.node, new_nsid(change)) : std::nullopt;
     };
     static const auto table = change_fields<AllocationState>(
         "namespace_change",
-        {{"nsid", nsid, "The new namespace, even if it could not be attached"},
+        {{"nsid", new_nsid, "The new namespace, even if it could not be attached"},
+         {"device", device, "Its block node, once it is there"},
          {"planned", &Change<AllocationState>::planned, "The namespace that the commands ask for"}});
     return table;
 }
@@ -41,44 +54,71 @@ const Fields<Change<AllocationState>>& fields_of() {
 namespace nvmelens::cli {
 namespace {
 
-const Option size_option{"--size", "BYTES", "Its size, a whole number of blocks", {}, true};
+const Option size_option{"--size",
+                         "SIZE",
+                         "Bytes, in whole blocks; max, for all that is left; or a share of the whole, as in 25%",
+                         {},
+                         true};
+const Option group_option{"--group,--endg-id", "ID", "The endurance group, on a drive without NVM Sets"};
 const Option block_option{"-b,--block-size", "BYTES", "Its block size; by default, the best-rated one of up to 4 KiB"};
-const Option attach_option{"--attach", "", "Attach it to this controller, and have the kernel rescan"};
+const Option attach_option{"--attach", "", "Attach it to this controller, and wait for its block node"};
 
-void run_ns_create(Context& context) {
-    const Arguments& arguments = context.arguments;
-    const NewNamespace request{
-        .size_bytes = arguments.size(size_option).value_or(0),
+NewNamespace requested(const Arguments& arguments) {
+    const std::string size = arguments.text(size_option).value_or("");
+    NewNamespace request{
         .nvm_set = arguments.number<std::uint16_t>(shared().nvm_set),
         .block_bytes = arguments.size(block_option, UINT32_MAX),
         .attach = arguments.has(attach_option),
+        .endurance_group = arguments.number<std::uint16_t>(group_option, 1),
+        .size_percent = parse_percent(size),
+        .all_room = lower_case(size) == "max",
     };
-    DriveNode node;
-    const auto plan = [&](Drive& drive, const Target& target) {
-        node = target.drive;
-        return plan_create_namespace(drive, request);
-    };
-    const auto finish = [&](Change<AllocationState>& change) {
-        if (change.results.size() == 1) {
-            change.notes.warnings.push_back(
-                {"namespace_not_attached",
-                 fmt::format("namespace {0} exists but is not attached; `nvme attach-ns {1} -n {0}` attaches it",
-                             change.results[0], node.device)});
-        } else if (change.results.size() > 1) {
-            context.host().rescan(node);
+    if (!request.size_percent && !request.all_room) {
+        const std::optional<uint128> bytes = parse_size(size);
+        if (!bytes || *bytes > INT64_MAX) {
+            throw arguments.invalid(size_option,
+                                    "a whole number of bytes, as in 128GiB or 100GB; max; or a share up to 100%");
         }
-    };
-    if (const auto change = carry_out<AllocationState>(context, plan, finish); change && !change->results.empty()) {
-        context.outcome.change_made += fmt::format(" (namespace {} was created)", change->results[0]);
+        request.size_bytes = static_cast<std::uint64_t>(*bytes);
+    }
+    return request;
+}
+
+/// Running the command again would make a second namespace, so name the step that is left.
+void say_if_detached(Change<AllocationState>& change) {
+    const std::optional<std::uint32_t> nsid = new_nsid(change);
+    const bool may_be_attached =
+        change.after && change.outcome != ChangeOutcome::unknown ? change.after->attached : change.commands_sent > 1;
+    if (nsid && !may_be_attached) {
+        change.notes.warnings.push_back(
+            {"namespace_not_attached",
+             fmt::format("namespace {0} exists but is not attached; `nvmelens ns attach {1} -n {0}` attaches it", *nsid,
+                         change.node.device)});
+    }
+}
+
+void run_ns_create(Context& context) {
+    const NewNamespace request = requested(context.arguments);
+    const auto plan = [&](Drive& drive, const Target&) { return plan_create_namespace(drive, request); };
+    const auto change = carry_out<AllocationState>(context, plan, say_if_detached);
+    if (const std::optional<std::uint32_t> nsid = change ? new_nsid(*change) : std::nullopt) {
+        context.outcome.change_made += fmt::format(" (namespace {} was created)", *nsid);
     }
 }
 
 void draw_ns_create(View envelope, Screen& screen) {
     draw_change(envelope, screen);
+    screen.gap();
     if (const View planned = envelope["result.planned"]; envelope["result.dry_run"].is_true()) {
-        screen.gap();
-        screen.text(fmt::format("The namespace would have LBA format {}: blocks of {}, without metadata.",
-                                shown(planned["lba_format"]), shown(planned["block_bytes"])));
+        screen.text(fmt::format("The namespace would have {} in LBA format {}: blocks of {}, without metadata.",
+                                shown(planned["size_bytes"]), shown(planned["lba_format"]),
+                                shown(planned["block_bytes"])));
+        if (const auto allocated = planned["allocated_bytes"].integer(); allocated > planned["size_bytes"].integer()) {
+            screen.text(fmt::format("The drive would allocate {} for it.",
+                                    binary_size(static_cast<std::uint64_t>(allocated.value_or(0)))));
+        }
+    } else if (const View device = envelope["result.device"]; !device.null()) {
+        screen.text(fmt::format("Its block node is {}.", device.text()));
     }
 }
 
@@ -88,15 +128,16 @@ CommandSpec ns_create_command() {
     return {
         .name = "ns create",
         .alias = "create-ns",
-        .summary = "Create a namespace inside an NVM Set",
+        .summary = "Create a namespace, in an NVM Set or an endurance group",
         .description =
-            "It checks the set's unallocated capacity and the block size first. Every run creates another "
-            "namespace, and nvmelens deletes none: `nvme delete-ns` does.",
+            "It checks the unallocated capacity and the block size first, and says what the drive's rounding will "
+            "cost. Every run creates another namespace; `nvmelens settings apply` creates only those that are missing.",
         .access = Access::change,
-        .options = {size_option, shared().nvm_set, block_option, attach_option},
+        .options = {size_option, shared().nvm_set, group_option, block_option, attach_option},
         .formats = text_formats(),
         .examples = {{"nvme0 --set 2 --size 100GiB --block-size 4k --attach --dry-run --demo",
-                      "See the commands without sending them"}},
+                      "See the commands without sending them"},
+                     {"nvme0 --set 2 --size 25% --dry-run --demo", "See what a quarter of a set comes to"}},
         .results = shapes<Change<AllocationState>>,
         .run = run_ns_create,
         .draw = draw_ns_create,

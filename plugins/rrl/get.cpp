@@ -1,8 +1,10 @@
 #include <map>
+#include <set>
 
+#include "cli/shared/imported.hpp"
 #include "cli/shared/options.hpp"
 #include "cli/shared/reading.hpp"
-#include "level.hpp"
+#include "nvmelens/set_recovery.hpp"
 #include "nvmelens/text.hpp"
 
 namespace nvmelens::cli {
@@ -27,11 +29,49 @@ void draw_recovery(Screen& screen, View recovery, std::size_t indent) {
     screen.add(grid);
 }
 
+/// The levels of the sets that these namespaces are in, or with none of every set.
+DriveReport read_levels(Drive& drive, const SectionChoice& choice, SectionQuery query,
+                        const std::vector<std::uint32_t>& nsids) {
+    std::set<std::optional<std::uint16_t>> sets;
+    DriveReport failed{.node = drive.node()};
+    const auto find_sets = [&] {
+        for (const std::uint32_t nsid :
+             drive.controller().supports.read_recovery_levels ? nsids : std::vector<std::uint32_t>()) {
+            sets.insert(recovery_set_of(drive, nsid));
+        }
+    };
+    if (!nsids.empty() && !query.recovery_set && !read_section(drive, failed, Section::read_recovery, find_sets)) {
+        return failed;
+    }
+    query.recovery_set = sets.size() == 1 ? *sets.begin() : query.recovery_set;
+    DriveReport report = read_sections(drive, choice, query);
+    if (report.read_recovery && sets.size() > 1) {
+        std::erase_if(report.read_recovery->levels,
+                      [&](const RecoveryLevel& entry) { return !sets.contains(entry.nvm_set); });
+    }
+    return report;
+}
+
 void run_rrl_get(Context& context) {
     const SectionQuery query{.recovery_set = context.arguments.number<std::uint16_t>(shared().nvm_set),
                              .recovery_select = chosen_select(context.arguments)};
-    read_drives(context, request_for(Section::read_recovery), pages_of(opcode::get_features, feature_id::read_recovery),
-                query);
+    context.arguments.exclude(shared().nvm_set, shared().nsid);
+    const std::vector<std::uint32_t> given = chosen_nsids(context.arguments);
+    const SectionChoice choice = context.arguments.operands.empty() ? SectionChoice{{Section::read_recovery}}
+                                                                    : request_for(Section::read_recovery);
+    std::vector<DriveReport> reports = visit_targets(context, [&](Drive& drive, const Target& target) {
+        return read_levels(drive, choice, query, given.empty() ? target.nsids : given);
+    });
+    for (DriveReport& report : reports) {
+        if (report.source_file && !given.empty()) {
+            throw Error(ErrorKind::usage, "-n needs the drive or a capture of it; leave it out");
+        }
+        if (report.source_file) {
+            narrow(report, choice, query);
+        }
+    }
+    add_reports(context, std::move(reports), choice.sections,
+                pages_of(opcode::get_features, feature_id::read_recovery));
 }
 
 }  // namespace
@@ -49,9 +89,10 @@ CommandSpec rrl_get_command() {
         .name = "rrl get",
         .summary = "Show the supported and current Read Recovery Levels",
         .description =
-            "A drive with NVM Sets has a level per set. The feature has no page, so hex and binary give each "
+            "A drive with NVM Sets has a level per set; given a namespace, it shows the level of that one's set. The "
+            "feature has no page, so hex and binary give each "
             "reply's completion dword.",
-        .options = {shared().nvm_set, shared().select},
+        .options = {shared().nvm_set, shared().nsid, shared().select},
         .examples = {{"--demo", "Show every level"},
                      {"nvme0 --set 1 --sel saved --demo", "See what a set has after power-on"}},
         .run = run_rrl_get,

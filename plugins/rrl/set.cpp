@@ -1,6 +1,5 @@
 #include "cli/shared/changing.hpp"
 #include "cli/shared/options.hpp"
-#include "level.hpp"
 #include "nvmelens/set_recovery.hpp"
 
 namespace nvmelens::cli {
@@ -11,28 +10,6 @@ Option level_option() {
 }
 
 const Option all_sets_option{"--all-sets", "", "Change every NVM Set"};
-
-std::vector<std::uint16_t> changed_sets(const Change<RecoveryState>& change) {
-    const auto saved = [](const RecoveryState& state, std::size_t i) {
-        return state.saved_levels ? state.saved_levels->at(i).level : 0;
-    };
-    std::vector<std::uint16_t> sets;
-    if (change.after && change.after->levels.size() == change.before.levels.size()) {
-        for (std::size_t i = 0; i < change.before.levels.size(); ++i) {
-            if (change.after->levels[i] != change.before.levels[i] ||
-                saved(*change.after, i) != saved(change.before, i)) {
-                sets.push_back(change.before.levels[i].nvm_set.value_or(0));
-            }
-        }
-    } else {
-        // Nothing could be read back, so the commands that succeeded have to tell.
-        for (std::size_t i = 0; i < change.results.size(); ++i) {
-            sets.push_back(static_cast<std::uint16_t>(change.commands[i].cdw11));
-        }
-    }
-    std::erase(sets, 0);
-    return sets;
-}
 
 }  // namespace
 
@@ -56,7 +33,11 @@ const Fields<RecoveryState>& fields_of() {
 template <>
 const Fields<Change<RecoveryState>>& fields_of() {
     static const auto table = change_fields<RecoveryState>(
-        "recovery_change", {{"changed_sets", changed_sets, "Exactly the NVM Sets that changed, even after a failure"}});
+        "recovery_change",
+        {{"changed_sets", changed_sets, "The NVM Sets that are known to have changed, even after a failure"},
+         {"uncertain_sets", uncertain_sets, "Those that may or may not have, if the outcome is unknown"},
+         {"affected_namespaces", &Change<RecoveryState>::affected,
+          "The namespaces in the sets that the commands are for; null if they could not be read"}});
     return table;
 }
 
@@ -76,17 +57,18 @@ unsigned chosen_level(const Arguments& arguments) {
 void run_rrl_set(Context& context) {
     const Arguments& arguments = context.arguments;
     arguments.exclude(shared().nvm_set, all_sets_option);
-    const RecoveryChange request{
+    RecoveryChange request{
         .level = chosen_level(arguments),
         .nvm_set = arguments.number<std::uint16_t>(shared().nvm_set),
         .all_sets = arguments.has(all_sets_option),
         .save = arguments.has(shared().save),
     };
     carry_out<RecoveryState>(context, [&](Drive& drive, const Target& target) {
-        if (!target.nsids.empty()) {
-            drive.notes().warnings.push_back({"wider_scope",
-                                              "a level belongs to an NVM Set or the whole drive, so the namespace that "
-                                              "was named does not narrow it"});
+        request.nsid = chosen_nsid(arguments, target);
+        if (request.nsid && (request.nvm_set || request.all_sets)) {
+            drive.notes().warnings.push_back(
+                {"wider_scope",
+                 "--set and --all-sets say which levels change, so the namespace that was named does not"});
         }
         return plan_recovery_level(drive, request);
     });
@@ -113,6 +95,7 @@ void draw_rrl_set(View envelope, Screen& screen) {
         }
     }
     draw_before_and_after(envelope, screen, std::move(rows));
+    draw_affected(screen, result);
     screen.gap();
     screen.text("A higher level means less error recovery: reads fail sooner, and more of them fail.", 0, Style::dim);
 }
@@ -125,9 +108,10 @@ CommandSpec rrl_set_command() {
         .summary = "Change the Read Recovery Level",
         .description =
             "A higher level means less error recovery. A drive with several NVM Sets needs --set or --all-sets; on "
-            "one without sets, the whole drive is affected.",
+            "one without sets, the whole drive is affected. Given a namespace, it takes that one's set, unless another "
+            "namespace is in it. It lists the namespaces and mounts that it affects.",
         .access = Access::change,
-        .options = {level_option(), shared().nvm_set, all_sets_option, shared().save},
+        .options = {level_option(), shared().nvm_set, all_sets_option, shared().nsid, shared().save},
         .formats = text_formats(),
         .examples = {{"nvme0 --set 1 --level fast-fail --dry-run --demo", "See the command without sending it"},
                      {"/dev/nvme0 --all-sets --level default --save", "Return every set to level 4, for good"}},

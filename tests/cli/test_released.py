@@ -36,6 +36,7 @@ CORRECTIONS = {
         ("align advise nvme5n1", r"result.advice\[zpool\].options", "without hints, ZFS was left to take ashift=9"),
         ("align advise nvme1n2", r"result.advice\[.*options", "the NVM Set's optimal write size was ignored"),
         ("inventory", r'nvmelens_health_used_ratio{serial="QEMU0"}', "a drive without health data was shown as new"),
+        ("rrl get nvme1n2", r"drives\[0\].read_recovery.levels", "a namespace was shown the levels of other sets"),
     ],
     "0.2.0": [
         ("align advise", r"result.advice\[(mkfs.ext4|fio)\].options", "ext4 got a stripe, and fio nothing for reads"),

@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 import subprocess
+from pathlib import Path
 
 import pytest
 from command_table import COMMANDS, demo_lines, examples_of, help_of, options_of
@@ -35,7 +36,13 @@ def table_lines(command, capture):
     run("log", "smart", "nvme0", "--demo", "-b", "--output", "page")
     run("inventory", "--demo", "-o", "json", "--output", "saved.json")
     lines = demo_lines(command) + [shlex.split(f"{command} {line}") for line in MORE_LINES.get(command, [])]
-    if "[DEVICE...]" in help_of(command) and "--from" in options_of(command):
+    if command.startswith("settings"):
+        # `export` prints a file, and no table.
+        entry = '{"match": {"serial": "FULL"}, "recovery_levels": [{"level": 8}]}'
+        Path("file").write_text(f'{{"version": 1, "drives": [{entry}]}}')
+        more = {"settings check": [[]], "settings apply": [["--dry-run"]]}.get(command, [])
+        lines += [[*command.split(), "file", "--from", capture, *words] for words in more]
+    elif "[DEVICE...]" in help_of(command) and "--from" in options_of(command):
         lines.append([*command.split(), "--from", capture])
     return [words for words in lines if "-o" not in words] + [[*command.split(), "--help"]]
 

@@ -3,7 +3,7 @@ import os
 import subprocess
 from pathlib import Path
 
-from rig import hung, node, our_processes, wait_until
+from rig import hung, node, one_kernel, our_processes, stalled, wait_until
 from tool import BINARY, envelope, failure, run
 
 WITHOUT_ADMIN = ("setpriv", "--bounding-set=-sys_admin")
@@ -39,6 +39,36 @@ def test_however_often_a_hung_drive_is_polled_at_most_two_helpers_are_stuck():
         assert commands_held() in (1, 2)
     wait_until(lambda: not our_processes())
     run("log", "smart", node("old"))
+
+
+@one_kernel
+def test_pollers_that_wait_for_a_slow_drive_find_it_sound_or_busy():
+    # Two commands at a time, at 0.4 s each, take eight pollers far longer than their deadline.
+    poll = [BINARY, "check", node("full"), "-o", "nagios", "--deadline", "3"]
+    with stalled("full", "any 0 0.4"):
+        pollers = [subprocess.Popen(poll, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) for _ in range(8)]
+        wait_until(lambda: any(poller.poll() is not None for poller in pollers))
+    for line in (poller.communicate()[0].decode() for poller in pollers):
+        assert line.startswith("NVME OK") or line.startswith("NVME UNKNOWN") and "busy" in line
+
+
+@one_kernel
+def test_a_capture_that_misses_a_reply_exits_6(log):
+    capture = ("capture", node("full"), "--output", "saved")
+    run(*capture)
+    identifies = len(log.of("full", 0x06))
+    with stalled("full", f"06 {identifies - 1} hold"):
+        assert [error["kind"] for error in envelope(*capture, "--deadline", 2, code=6)["drives"][0]["errors"]] == [
+            "timeout"]
+    assert Path("saved").exists()
+    wait_until(lambda: not our_processes())
+
+
+@one_kernel
+def test_a_capture_probes_neither_an_old_drive_nor_against_its_flag(log):
+    run("capture", node("consumer"), node("old"), "--output", "saved")
+    run("capture", node("manysets"), "--no-probe", "--output", "saved")
+    assert [entry for name in ("consumer", "old", "manysets") for entry in log.of(name) if entry["status"]] == []
 
 
 def test_a_drive_that_is_removed_midway_gives_a_partial_report():

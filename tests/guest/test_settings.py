@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from rig import GET_LOG, SET_FEATURES, Log, node, nvme_cli, wait_until
+from rig import GET_LOG, SET_FEATURES, Log, node, nvme_cli, one_kernel, reset, wait_until
 from tool import (
     BINARY,
     CUSTOMER_UUID,
@@ -150,31 +150,82 @@ def test_a_namespace_is_created_in_its_set():
     assert f"-n {nsid + 1}" in detached["drives"][0]["warnings"][-1]["message"]
 
 
-@pytest.mark.skipif(
-    os.uname().release.startswith("6.1."), reason="Ansible is slow under emulation, and one kernel is enough"
-)
+DECLARED = {"version": 1, "drives": [{
+    "match": {"model": "Rig tenant*"},
+    "recovery_levels": [{"set": 3, "level": "fast-fail"}],
+    "features": [{"id": "F1h", "uuid": CUSTOMER_UUID, "value": 23}],
+}]}
+
+
+@one_kernel
+def test_what_is_exported_is_found_again_live_and_in_a_capture(log):
+    run("settings", "export", "--output", "exported")
+    assert len(json.loads(Path("exported").read_text())["drives"]) > 8
+    checked = result("settings", "check", "exported")
+    assert checked["differences"] == [] and checked["drives_checked"] > 8
+    assert [entry for name in log.starts for entry in log.of(name) if entry["status"]] == []
+
+    Path("file").write_text(json.dumps(DECLARED))
+    run("capture", node("tenants"), "--output", "saved")
+    live = result("settings", "check", "file", code=1)
+    assert [pick(entry, "wanted", "found") for entry in live["differences"]] == [
+        ("15 (fast-fail)", "4 (default)"), ("23", "22")]
+    assert result("settings", "check", "file", "--from", "saved", code=1) == live
+    assert result("settings", "apply", "file", "--dry-run", "--from", "saved") == result(
+        "settings", "apply", "file", "--dry-run")
+    assert [entry for name in log.starts for entry in log.changes(name)] == []
+
+
+@one_kernel
+def test_the_units_put_back_what_a_reset_lost():
+    Path("file").write_text(json.dumps(DECLARED))
+    for unit in ("nvmelens-settings.service", "nvmelens-settings@.service"):
+        (line,) = re.findall(r"^ExecStart=\S+ (.*)", (ROOT / "contrib/systemd" / unit).read_text(), re.MULTILINE)
+        words = line.replace("/etc/nvmelens/settings.json", "file").replace("/dev/%I", node("tenants")).split()
+        log = Log()
+        assert [result(*words)["outcome"] for _ in range(2)] == ["changed", "unchanged"]
+        assert len(log.changes("tenants")) == 2 and their_value(node("tenants"), 0x12, "--cdw11", 3) == 15
+        reset("tenants")
+
+
+@one_kernel
+def test_each_uuid_has_its_own_list():
+    listed = result("id", "supported", node("full"))
+    vendors = {kind: [pick(entry, "id", "uuid") for entry in listed[kind] if entry["id"] >= 0xC0] for kind in listed}
+    assert vendors == {
+        "logs": [(0xC0, None), (0xD0, None), (0xD0, VENDOR_UUID), (0xD0, CUSTOMER_UUID), (0xC0, OCP_UUID)],
+        "features": [(0xF1, None), (0xF1, VENDOR_UUID), (0xF1, CUSTOMER_UUID)],
+    }
+    assert pick(listed["features"][0], "id", "name", "scopes") == (0x12, "Read Recovery Level Config", ["nvm_set"])
+
+
+@one_kernel
 def test_the_playbook_changes_nothing_the_second_time():
     shutil.copy(ROOT / "contrib/ansible/nvmelens.yml", ".")
-    variables = {"nvmelens": BINARY, "nvmelens_level": 8, "ansible_become": False}
+    Path("declared.json").write_text(json.dumps(DECLARED))
+    variables = {"nvmelens": BINARY, "ansible_become": False}
     settings = {"ANSIBLE_PIPELINING": "1", "ANSIBLE_REMOTE_TMP": "/run/tmp", "ANSIBLE_PYTHON_INTERPRETER": "python3"}
 
-    def play(*names):
-        log, chosen = Log(), json.dumps(variables | {"nvmelens_devices": [node(name) for name in names]})
-        command = ["ansible-playbook", "-i", "here,", "-c", "local", "-e", chosen, "nvmelens.yml"]
+    def play(*names, flags=(), **more):
+        log, chosen = Log(), json.dumps(variables | more | {"nvmelens_devices": [node(name) for name in names]})
+        command = ["ansible-playbook", "-i", "here,", "-c", "local", "-e", chosen, *flags, "nvmelens.yml"]
         printed = subprocess.run(command, stdout=subprocess.PIPE, text=True, env=os.environ | settings).stdout
         print(printed)
         changed, failed = re.search(r"changed=(\d+) +unreachable=0 +failed=(\d+)", printed).groups()
-        return int(changed), int(failed), len(log.of("full", SET_FEATURES))
+        return int(changed), int(failed), len(log.changes("full") + log.changes("tenants"))
 
-    # This drive offers no level 8, which fails the play, but only after the others are set and the file is written.
-    assert play("full", "old", "odd") == (1, 1, 3)
+    declared = {"nvmelens_settings": "declared.json"}
+    assert play("tenants", flags=["--check"], **declared) == (1, 0, 0)
+    # "odd" offers no level 8, which fails the play, but only after the others are set and the file is written.
+    assert play("full", "old", "odd", nvmelens_level=8, **declared) == (2, 1, 5)
     lines = map(json.loads, Path("nvme-inventory.ndjson").read_text().splitlines())
     recovery = {entry["serial"]: entry["read_recovery"] for entry in lines}
     assert [entry["level"] for entry in recovery["FULL"]["levels"]] == [8, 8, 8] and recovery["OLD"] is None
     fleet = json.loads(run("fleet", "nvme-inventory.ndjson", "-o", "json", code=1).stdout)["result"]
     assert {entry["serial"] for entry in fleet["drives"]} == set(recovery)
     assert (fleet["host_count"], fleet["skipped"]) == (1, [])
-    assert play("full", "old") == (0, 0, 0)
+    assert play("full", "old", nvmelens_level=8, **declared) == (0, 0, 0)
+    reset("tenants")
     run("rrl", "set", node("full"), "--all-sets", "--level", 4)
 
 

@@ -12,3 +12,4 @@ target_link_libraries(nvmelens-unit PRIVATE nvmelens-plugins
     $<IF:$<VERSION_LESS:${Catch2_VERSION},3>,Catch2::Catch2,Catch2::Catch2WithMain>)
 target_compile_options(nvmelens-unit PRIVATE -O0)
 add_test(NAME unit COMMAND nvmelens-unit)
+set_source_files_properties(turnstile_test.cpp PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/lib/src)

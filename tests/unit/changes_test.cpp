@@ -69,6 +69,7 @@ MockDrive drive_for_namespaces() {
     MockDrive mock({version(2, 0), ctratt(0x14), oacs(8), {78, 2, 0x41}, {338, 2, 8}});
     mock.on(0x06, 0x04, set_list({1, 5}));
     mock.on(0x06, 0x00, page_with({{25, 1, 1}, {130, 1, 9}, {131, 1, 2}, {134, 1, 12}}));
+    mock.on(0x06, 0x02, page_with({}));
     mock.on(0x0d, 0x00, [](const Command&) { return Reply{.result = 9}; });
     return mock;
 }
@@ -164,6 +165,27 @@ TEST_CASE("a namespace that cannot be made is refused with the choices") {
     check_error(create({.size_bytes = 5000, .nvm_set = 5}), ErrorKind::usage, "use 4096");
     check_error(create({.size_bytes = 8192, .nvm_set = 5, .block_bytes = 8192}), ErrorKind::usage, "512, 4096");
     check_error(create({.size_bytes = 4096, .nvm_set = 2}), ErrorKind::usage, "1, 5");
+}
+
+TEST_CASE("a namespace fits the granularity of its own format") {
+    MockDrive mock({version(2, 0), ctratt(0x80), oacs(8), {280, 16, 1'000'000}, {296, 16, 500'000}});
+    mock.on(0x06, 0x00, page_with({{25, 1, 1}, {130, 1, 9}, {134, 1, 12}}));
+    // One descriptor for each format. The first reports none; the second 8 KiB of size, and 12 KiB of capacity.
+    mock.on(0x06, 0x16, page_with({{0, 4, 1}, {4, 1, 1}, {48, 8, 8192}, {56, 8, 12288}}));
+    const auto planned = [&](const NewNamespace& request) {
+        Drive drive = mock.open();
+        const AllocationState state = plan_create_namespace(drive, request).planned.value();
+        return std::pair(state.size_bytes.value(), state.allocated_bytes.value());
+    };
+    const auto bytes = [](unsigned size, unsigned allocated) { return std::pair(Amount(size), Amount(allocated)); };
+    CHECK(planned({.size_bytes = 4096, .block_bytes = 512}) == bytes(4096, 4096));
+    CHECK(planned({.size_bytes = 4096, .block_bytes = 4096}) == bytes(4096, 24576));
+    CHECK(planned({.block_bytes = 4096, .all_room = true}) == bytes(491'520, 491'520));
+    CHECK(planned({.block_bytes = 4096, .size_percent = 10}) == bytes(98'304, 98'304));
+    check_error([&] { planned({.size_bytes = 495'616, .block_bytes = 4096}); }, ErrorKind::usage,
+                "rounds up to 516096");
+    check_error([&] { planned({.block_bytes = 4096, .size_percent = 1}); }, ErrorKind::usage,
+                "the smallest namespace takes 24 KiB");
 }
 
 TEST_CASE("a namespace gets blocks above 4 KiB only on request") {

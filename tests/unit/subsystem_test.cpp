@@ -1,7 +1,5 @@
 #include <cerrno>
-#include <future>
 
-#include "lib/src/host/turnstile.hpp"
 #include "nvmelens/capture.hpp"
 #include "nvmelens/unclaimed.hpp"
 #include "tests/unit/fake_sysfs.hpp"
@@ -9,8 +7,6 @@
 
 namespace nvmelens::test {
 namespace {
-
-using namespace std::chrono_literals;
 
 void block_node(const FakeSysfs& sysfs, const std::string& directory, unsigned nsid) {
     sysfs.put(directory + "/nsid", std::to_string(nsid));
@@ -38,23 +34,6 @@ Names finding_ids(const DriveReport& report) {
     }
     return ids;
 }
-
-/// Stays in its command until it is let go.
-class HeldTransport final : public Transport {
-public:
-    HeldTransport(std::promise<void>& entered, std::shared_future<void> release)
-        : entered_(entered), release_(std::move(release)) {}
-
-    Reply submit(const Command& /*command*/) override {
-        entered_.set_value();
-        release_.wait();
-        return {};
-    }
-
-private:
-    std::promise<void>& entered_;
-    std::shared_future<void> release_;
-};
 
 }  // namespace
 
@@ -206,39 +185,6 @@ TEST_CASE("mounts are followed down through volumes and partitions") {
               "22 1 0:25 / /run rw - tmpfs tmpfs rw\n"
               "23 1 253:0 / /srv/my\\040data\\134 rw - xfs /dev/mapper/vg-data rw");
     CHECK(sysfs.host()->all().at(0).drive.namespaces.at(0).mounts == Names{"/boot", "/srv/my data\\"});
-}
-
-TEST_CASE("two commands may be in a drive at once, and none follows one that is overdue on its path") {
-    const FakeSysfs sysfs;
-    sysfs.put("node", "");
-    const auto send = [&](std::unique_ptr<Transport> inner, std::uint32_t path, std::chrono::milliseconds deadline) {
-        return with_turnstile(std::move(inner), {sysfs.at("node"), path, deadline})->submit({}).os_error;
-    };
-    // An empty replay answers ENODATA, which shows that the command got through.
-    const auto probe = [&](std::uint32_t path, std::chrono::milliseconds deadline) {
-        return send(replay_transport({}), path, deadline);
-    };
-    std::promise<void> release;
-    const std::shared_future<void> released = release.get_future();
-    const auto hold = [&](std::uint32_t path, std::chrono::milliseconds deadline) {
-        auto entered = std::make_shared<std::promise<void>>();
-        const std::future<void> inside = entered->get_future();
-        auto done = std::async(std::launch::async, [&, entered, path, deadline] {
-            return send(std::make_unique<HeldTransport>(*entered, released), path, deadline);
-        });
-        inside.wait();
-        return done;
-    };
-
-    const std::future<int> overdue = hold(0, 0ms);
-    CHECK(probe(0, 1h) == EALREADY);
-    CHECK(probe(1, 1h) == ENODATA);
-    const std::future<int> in_time = hold(1, 1h);
-    CHECK(probe(2, 20ms) == ETIMEDOUT);
-    release.set_value();
-    overdue.wait();
-    in_time.wait();
-    CHECK(probe(0, 1h) == ENODATA);
 }
 
 }  // namespace nvmelens::test

@@ -2,9 +2,14 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
 #include <vector>
 
+#include "nvmelens/allocation.hpp"
 #include "nvmelens/drive.hpp"
 
 // The steps of a change: plan, which only reads, and then apply. change_drive() takes them under the drive's lock.
@@ -13,6 +18,17 @@ namespace nvmelens {
 
 /// Completion dword 0 of each command that has succeeded so far.
 using Results = std::vector<std::uint32_t>;
+
+enum class ChangeOutcome : std::uint8_t {
+    unchanged,
+    changed,
+    partial,  ///< the drive is otherwise than it was, but not as asked
+    unknown,  ///< a timeout, reset or removal left it open, and reading back did not settle it
+    dry_run,
+};
+
+/// The enumerator's name.
+std::string_view to_string(ChangeOutcome outcome);
 
 /// A request that has passed its checks against the drive. `State` is the part of the drive that it is about.
 template <class State>
@@ -26,6 +42,12 @@ struct Plan {
     /// If set, throws Error (device) unless the state is as asked.
     std::function<void(const State&)> verify;
     std::optional<State> planned;  ///< set where the plan chose something that the request left open
+    std::string how_to_look{};     ///< a command line that shows the state, for when the outcome is unknown
+    /// The namespaces whose users feel the change, where the plan tells.
+    std::optional<std::vector<AllocatedNamespace>> affected{};
+    std::shared_ptr<const void> claim{};  ///< keeps a namespace that is to go out of use; see Host::claim_namespace()
+    /// Attached namespaces that the kernel has not found. change_drive() has it look for them, even without commands.
+    std::vector<std::uint32_t> unscanned{};
 };
 
 template <class State>
@@ -35,45 +57,76 @@ struct Change {
     std::vector<Command> commands;  ///< as planned or, where they were sent, as sent
     Results results{};
     bool dry_run = false;
-    bool changed = false;  ///< the state differs, or a command succeeded and the state could not be read
+    bool changed = false;  ///< true unless nothing can have changed
     /// Why it stopped, or what the drive did not keep. The other members still tell what was done.
     std::vector<Error> errors{};
     std::optional<State> planned;  ///< as in the plan
     Notes notes{};                 ///< what the drive's visit noted; filled by change_drive()
+    ChangeOutcome outcome = ChangeOutcome::unchanged;
+    std::size_t commands_sent = 0;  ///< those that succeeded, and the next if it may have run
+    /// How many of the first commands are known to stand. A reset may undo those that succeeded before it.
+    std::size_t commands_certain = 0;
+    std::optional<std::vector<AllocatedNamespace>> affected{};  ///< as in the plan
+    DriveNode node{};  ///< what the kernel shows afterwards; filled by change_drive()
 };
 
-/// Sends the plan's commands up to the first failure, and reads the state back. Never throws Error.
-/// It takes no lock: use change_drive(), or a Drive from Host::open_to_change().
+namespace detail {
+
+/// A Plan without its State, so that apply() is compiled once.
+struct Steps {
+    std::function<void(Command&, const Results&)> prepare;
+    std::function<bool(const Results&)> read_back;  ///< returns whether the state differs from before
+    std::function<void()> verify;
+    std::function<bool()> stop;
+    std::string how_to_look;
+};
+
+struct Progress {
+    Results results;
+    std::vector<Error> errors;
+    ChangeOutcome outcome = ChangeOutcome::unchanged;
+    std::size_t sent = 0;
+    std::size_t certain = 0;
+};
+
+Progress send_and_read_back(Drive& drive, std::vector<Command>& commands, const Steps& steps);
+
+}  // namespace detail
+
+/// Sends the plan's commands up to the first failure, or until `stop` is true, and reads the state back. Never throws
+/// Error. It takes no lock: use change_drive(), or a Drive from Host::open_to_change().
 template <class State>
-Change<State> apply(Drive& drive, const Plan<State>& plan, bool dry_run = false) {
-    Change<State> change{.before = plan.before, .commands = plan.commands, .dry_run = dry_run, .planned = plan.planned};
+Change<State> apply(Drive& drive, const Plan<State>& plan, bool dry_run = false,
+                    const std::function<bool()>& stop = {}) {
+    Change<State> change{.before = plan.before,
+                         .commands = plan.commands,
+                         .dry_run = dry_run,
+                         .planned = plan.planned,
+                         .affected = plan.affected};
     if (dry_run || plan.commands.empty()) {
         change.after = dry_run ? std::nullopt : std::optional(plan.before);
+        change.outcome = dry_run ? ChangeOutcome::dry_run : ChangeOutcome::unchanged;
         return change;
     }
-    try {
-        for (Command& command : change.commands) {
-            if (plan.prepare) {
-                plan.prepare(command, change.results);
-            }
-            change.results.push_back(drive.change(command).result);
-        }
-    } catch (const Error& error) {
-        change.errors.push_back(error);
+    detail::Steps steps{plan.prepare, {}, {}, stop, plan.how_to_look};
+    if (plan.read_back) {
+        steps.read_back = [&](const Results& results) {
+            std::optional<State> after;
+            read_in_full(drive, [&] { after = plan.read_back(drive, results); });
+            change.after = std::move(after);
+            return change.after != change.before;
+        };
     }
-    change.changed = !change.results.empty();
-    if (!plan.read_back) {
-        return change;
+    if (plan.verify) {
+        steps.verify = [&] { plan.verify(change.after.value_or(change.before)); };
     }
-    try {
-        const State& after = change.after.emplace(plan.read_back(drive, change.results));
-        change.changed = after != change.before;
-        if (plan.verify && change.errors.empty()) {
-            plan.verify(after);
-        }
-    } catch (const Error& error) {
-        change.errors.push_back(error);
-    }
+    detail::Progress progress = detail::send_and_read_back(drive, change.commands, steps);
+    change.results = std::move(progress.results);
+    change.errors = std::move(progress.errors);
+    change.outcome = progress.outcome;
+    change.changed = progress.outcome != ChangeOutcome::unchanged;
+    change.commands_sent = progress.sent;
+    change.commands_certain = progress.certain;
     return change;
 }
 

@@ -1,24 +1,41 @@
 #pragma once
 
+#include <span>
+
 #include "nvmelens/change.hpp"
 #include "nvmelens/host.hpp"
 
 namespace nvmelens {
+namespace detail {
+
+/// Has the kernel rescan, and waits until it shows these namespaces, and those that `sent` attached, detached or
+/// deleted, as the drive does. Returns what it then shows. Trouble goes into the drive's notes.
+DriveNode update_kernel(const Host& host, Drive& drive, std::span<const Command> sent, std::vector<std::uint32_t> nsids,
+                        const ChangeOptions& options);
+
+}  // namespace detail
 
 /// The way to change a drive. It takes the drive's lock, opens it, has `planner` make a Plan from what the drive says
 /// now, applies that, and reads the result back. So no other change, of any process, comes between plan and commands.
+/// If namespaces came or went, it waits until the kernel shows that.
 ///
 ///     const auto change = change_drive(*host, host->find("nvme0"), [](Drive& drive) {
 ///         return plan_recovery_level(drive, {.level = 15, .nvm_set = 1});
 ///     });
 ///
 /// It throws Error only while nothing has been changed: if the lock stays taken, or the planner refuses the request.
-/// Later trouble is in the Change's `errors`. A dry run takes no lock, and works on a capture too.
+/// Later trouble is in the Change's `errors` and `outcome`. A dry run takes no lock, and works on a capture too.
 /// examples/set_recovery_level.cpp is a whole program.
 template <class Planner>
 auto change_drive(const Host& host, const Target& target, const Planner& planner, const ChangeOptions& options = {}) {
     Drive drive = options.dry_run ? host.open(target) : host.open_to_change(target, options);
-    auto change = apply(drive, planner(drive), options.dry_run);
+    auto plan = planner(drive);
+    auto change = apply(drive, plan, options.dry_run, options.stop);
+    plan.claim.reset();
+    change.node = options.dry_run || change.outcome == ChangeOutcome::unknown
+                      ? drive.node()
+                      : detail::update_kernel(host, drive, std::span(change.commands).first(change.commands_sent),
+                                              plan.unscanned, options);
     change.notes = drive.notes();
     return change;
 }

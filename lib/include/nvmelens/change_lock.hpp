@@ -1,7 +1,9 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <memory>
+#include <vector>
 
 #include "nvmelens/topology.hpp"
 
@@ -13,11 +15,14 @@ namespace nvmelens {
 /// It is flock(2) on the controllers' nodes, so it needs no file of its own and ends with the process.
 class ChangeLock {
 public:
-    /// Throws Error (timeout) if another change still holds the drive after `wait`.
-    ChangeLock(const DriveNode& drive, std::chrono::milliseconds wait);
+    /// Throws Error (timeout) if another change still holds the drive after `wait`, or once `stop` is true.
+    ChangeLock(const DriveNode& drive, std::chrono::milliseconds wait, const std::function<bool()>& stop = {});
     ChangeLock(const ChangeLock&) = delete;
     ChangeLock& operator=(const ChangeLock&) = delete;
     ~ChangeLock();
+
+    /// A child process that keeps these open keeps the lock.
+    [[nodiscard]] std::vector<int> descriptors() const;
 
 private:
     struct Held;

@@ -31,12 +31,16 @@ inline constexpr std::uint8_t nvm_set_list = 0x04;
 inline constexpr std::uint8_t nvm_namespace = 0x05;
 inline constexpr std::uint8_t allocated_list = 0x10;
 inline constexpr std::uint8_t allocated_namespace = 0x11;
+inline constexpr std::uint8_t attached_controllers = 0x12;
+inline constexpr std::uint8_t controller_list = 0x13;
+inline constexpr std::uint8_t namespace_granularity = 0x16;
 inline constexpr std::uint8_t uuid_list = 0x17;
 inline constexpr std::uint8_t endurance_group_list = 0x19;
 inline constexpr std::uint8_t allocated_list_of_command_set = 0x1a;
 }  // namespace cns
 
 namespace log_id {
+inline constexpr std::uint8_t supported_logs = 0x00;
 inline constexpr std::uint8_t error_information = 0x01;
 inline constexpr std::uint8_t smart = 0x02;
 inline constexpr std::uint8_t firmware_slots = 0x03;

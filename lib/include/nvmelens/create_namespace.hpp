@@ -10,9 +10,15 @@ namespace nvmelens {
 
 struct NewNamespace {
     std::uint64_t size_bytes = 0;
-    std::optional<std::uint16_t> nvm_set;      ///< empty: the drive chooses
-    std::optional<std::uint32_t> block_bytes;  ///< empty: the best-rated format of up to 4 KiB, without metadata
-    bool attach = false;                       ///< to the controller that the commands go to
+    std::optional<std::uint16_t> nvm_set;            ///< empty: the drive chooses
+    std::optional<std::uint32_t> block_bytes;        ///< empty: the best-rated format of up to 4 KiB, without metadata
+    bool attach = false;                             ///< to the controller that the commands go to
+    std::optional<std::uint16_t> endurance_group{};  ///< on a drive without NVM Sets; empty: the drive chooses
+    /// Instead of `size_bytes`: this share of the whole capacity of the set, group or drive, rounded down to its unit.
+    std::optional<double> size_percent{};
+    bool all_room = false;  ///< instead of `size_bytes`: all that is unallocated there
+
+    friend bool operator==(const NewNamespace&, const NewNamespace&) = default;
 };
 
 struct AllocationState {
@@ -22,12 +28,15 @@ struct AllocationState {
     std::optional<Amount> size_bytes;
     std::optional<std::uint32_t> block_bytes;
     bool attached = false;
-    std::optional<unsigned> lba_format;  ///< its index
+    std::optional<unsigned> lba_format;       ///< its index
+    std::optional<Amount> allocated_bytes{};  ///< its size, rounded up to the granularity that the drive reports
+    std::optional<std::uint16_t> endurance_group{};
 
     friend bool operator==(const AllocationState&, const AllocationState&) = default;
 };
 
-/// Plans Namespace Management and Attachment; the first result is the new NSID. The kernel may need Host::rescan().
+/// Plans Namespace Management and Attachment; the first result is the new NSID. After apply() alone, the
+/// kernel may need Host::rescan().
 /// Throws Error (unsupported) if the drive cannot create namespaces, and (usage), listing the choices, for a set or
 /// block size that it does not have, or a size that is not whole blocks or does not fit.
 Plan<AllocationState> plan_create_namespace(Drive& drive, const NewNamespace& request);

@@ -60,6 +60,12 @@ private:
 /// Whether no further command is worth sending after `error`: the drive is silent, gone or off limits.
 bool ends_visit(const Error& error);
 
+/// Whether `error` is a timeout that is no sign of a silent drive: it was answering other runs, or answering slowly.
+bool is_busy(const Error& error);
+
+/// Runs `step`, and throws the first error that it adds to the drive's notes. A change must not rest on a part.
+void read_in_full(Drive& drive, const std::function<void()>& step);
+
 /// Runs `step`. An Error goes into the drive's notes, so that the caller can go on, unless it ends the visit.
 /// Returns whether the step succeeded.
 bool attempt(Drive& drive, const std::function<void()>& step);

@@ -33,8 +33,14 @@ struct Footing {
 
 struct ChangeOptions {
     bool dry_run = false;                    ///< plan, and send no change
-    std::chrono::milliseconds wait{10'000};  ///< how long another change may keep the drive's lock
+    std::chrono::milliseconds wait{10'000};  ///< for the drive's lock, and for a new block node
+    /// If set, it is asked before each command that changes the drive, and while waiting. Once it is true, no more
+    /// such commands are sent. A signal handler can set a flag for it.
+    std::function<bool()> stop{};
 };
+
+/// While one is held, the namespace cannot be mounted or become part of a volume.
+using NamespaceClaim = std::shared_ptr<const void>;
 
 /// A machine's drives, live or captured. Its functions may be called from several threads.
 class Host {
@@ -64,12 +70,17 @@ public:
     /// The NVMe controllers on the PCI bus that are not among all(). Empty if that is not known, as in an old capture.
     [[nodiscard]] virtual std::optional<std::vector<UnclaimedController>> unclaimed_controllers() const { return {}; }
 
+    /// Throws Error (usage), saying by what, if this host uses the namespace, or may. A capture knows only its mounts
+    /// and volumes.
+    [[nodiscard]] virtual NamespaceClaim claim_namespace(const DriveNode& drive, std::uint32_t nsid) const;
+
     /// How many drives are worth reading at once.
     [[nodiscard]] virtual std::size_t parallelism() const { return 1; }
 
     /// The drive, ready for commands. Sends none itself.
     [[nodiscard]] Drive open(const Target& target) const;
-    /// open() under the drive's ChangeLock, which lasts as long as the Drive. Throws as ChangeLock does.
+    /// open() under the drive's ChangeLock, which lasts as long as the Drive, and then for as long as one of its
+    /// commands is still in the drive, even if this process is killed. Throws as ChangeLock does.
     [[nodiscard]] Drive open_to_change(const Target& target, const ChangeOptions& options = {}) const;
     /// Has drives opened from now on pass a line per command to `sink`.
     void trace_to(TraceSink sink) { trace_ = std::move(sink); }
@@ -92,6 +103,8 @@ struct LiveOptions {
     std::optional<std::chrono::milliseconds> deadline;
     std::string sysfs_root = "/sys";
     std::string mount_table = "/proc/self/mountinfo";
+    /// With a deadline: how long reading one drive may take in all. Later commands fail with ETIME.
+    std::optional<std::chrono::milliseconds> time_limit{};
 };
 
 /// This machine.

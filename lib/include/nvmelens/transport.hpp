@@ -33,7 +33,8 @@ bool operator<(const Command& left, const Command& right);
 
 /// What came of a command.
 struct Reply {
-    int os_error = 0;          ///< errno if the drive never answered: ETIMEDOUT, or ENODATA if a capture lacks it
+    /// errno if the drive never answered: ETIMEDOUT, EBUSY if the command got no turn, or ENODATA if a capture lacks it
+    int os_error = 0;
     std::uint16_t status = 0;  ///< the NVMe status as Linux gives it, retry bits included
     std::uint32_t result = 0;  ///< completion dword 0
     Bytes data;                ///< `read_length` bytes on success, else empty

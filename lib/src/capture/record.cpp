@@ -1,11 +1,17 @@
+#include <algorithm>
 #include <cerrno>
+#include <utility>
 
+#include "nvmelens/allocation.hpp"
 #include "nvmelens/capture.hpp"
+#include "nvmelens/raw.hpp"
+#include "nvmelens/spelling.hpp"
+#include "nvmelens/supported.hpp"
 
 namespace nvmelens {
 namespace {
 
-/// Reads what an inventory does not, but other commands ask for. A failure is part of the capture, not an error.
+/// Reads what an inventory does not, but other commands ask for. A rejection is part of the capture, not an error.
 class Extras {
 public:
     explicit Extras(Drive& drive) : drive_(drive) {}
@@ -21,6 +27,12 @@ public:
         if (supports.namespace_management && drive_.controller().total_bytes) {
             step([&] { read_namespace_identity(drive_, all_namespaces); });
         }
+        if (supports.namespace_management) {
+            step([&] { read_allocation(drive_); });
+            step([&] { read_controller_ids(drive_); });
+            step([&] { read_namespace_granularity(drive_, 0); });
+        }
+        step([&] { read_vendor_features(); });
         for (const Select select : {Select::current, Select::default_value, Select::saved, Select::capabilities}) {
             step([&] { read_recovery_levels(drive_, select); });
             step([&] { read_attributes(select); });
@@ -29,7 +41,6 @@ public:
             step([&] { read_feature_capabilities(drive_, recovery_request(scope.nvm_set)); });
         }
         for (const UuidEntry& entry : report.uuids.value_or(std::vector<UuidEntry>())) {
-            step([&] { read_feature_effects_of(entry); });
             step([&] {
                 const std::uint8_t index = resolve_uuid(drive_, entry.index, opcode::identify);
                 drive_.read(identify({.cns = cns::controller, .uuid_index = index}));
@@ -37,14 +48,16 @@ public:
         }
         // So that a replay can be asked through any of them.
         step([&] { on_other_controllers(drive_, [&] { drive_.read(identify({.cns = cns::controller})); }); });
-        drive_.notes() = {};
     }
 
-    /// Asks for the OCP log if the drive has not announced it, and says so in `report`.
+    /// Asks for the OCP log if the drive has not announced it, and says so in `report`. OCP's drives began with
+    /// NVMe 1.4.
     void probe(DriveReport& report) {
+        if (!drive_.controller().version.at_least(1, 4)) {
+            return;
+        }
         const std::size_t known = drive_.exchanges().size();
         step([&] { read_ocp_smart(drive_, true); });
-        drive_.notes() = {};
         if (drive_.exchanges().size() > known && drive_.exchanges().back().reply.os_error == 0) {
             report.warnings.push_back(
                 {"ocp_without_uuid",
@@ -55,6 +68,17 @@ public:
         }
     }
 
+    /// Reports why commands are missing from the capture, if the drive stopped answering, and drops the other notes.
+    void finish(DriveReport& report) {
+        std::vector<Error> errors = std::exchange(drive_.notes(), {}).errors;
+        std::erase_if(errors, [](const Error& error) { return error.kind() != ErrorKind::timeout; });
+        if (lost_ && lost_->kind() != ErrorKind::permission) {
+            errors.push_back(*lost_);
+        }
+        drive_.notes().errors = std::move(errors);
+        read_section(drive_, report, Section::controller, [] {});
+    }
+
 private:
     void step(const std::function<void()>& reader) {
         try {
@@ -62,13 +86,22 @@ private:
                 reader();
             }
         } catch (const Error& error) {
-            lost_ = ends_visit(error);
+            if (ends_visit(error)) {
+                lost_ = error;
+            }
         }
     }
 
-    void read_feature_effects_of(const UuidEntry& entry) {
-        if (entry.valid && command_selects_uuid(drive_, opcode::get_log).value_or(false)) {
-            read_feature_effects_under(drive_, feature_id::performance, entry.index);
+    /// The values that a settings file may name. OCP's features are left out, with or without its UUID: some can only
+    /// be set, and would reject the command.
+    void read_vendor_features() {
+        const auto is_ocp = [](const Announced& feature) {
+            return feature.uuid ? feature.uuid == parse_uuid_or_name("OCP") : feature.id < 0xd0;
+        };
+        for (const Announced& feature : read_supported(drive_).features) {
+            if (feature.id >= 0xc0 && !is_ocp(feature) && std::ranges::count(feature.scopes, "namespace") == 0) {
+                step([&] { read_raw_feature(drive_, {.id = feature.id}, feature.uuid_index, Select::current); });
+            }
         }
     }
 
@@ -81,7 +114,7 @@ private:
     }
 
     Drive& drive_;
-    bool lost_ = false;
+    std::optional<Error> lost_;
 };
 
 Recording record_drives(const Host& host, const std::vector<Target>& targets, bool probe) {
@@ -98,6 +131,7 @@ Recording record_drives(const Host& host, const std::vector<Target>& targets, bo
             if (probe) {
                 extras.probe(report);
             }
+            extras.finish(report);
         }
         keep_exchanges(drive, report);
         return report;

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <sys/file.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <set>
 #include <thread>
@@ -28,15 +29,20 @@ Descriptor open_lockable(const std::string& controller) {
 }
 
 /// flock() has no timeout, and a library must not set an alarm.
-void lock_by(const Descriptor& file, const std::string& controller, Clock::time_point deadline) {
+void lock_by(const Descriptor& file, const std::string& controller, Clock::time_point deadline,
+             const std::function<bool()>& stop) {
     while (::flock(file.get(), LOCK_EX | LOCK_NB) != 0) {
         if (errno != EWOULDBLOCK) {
             throw os_failure(errno, ErrorKind::device, "cannot lock " + controller, "; nothing was sent");
         }
+        if (stop && stop()) {
+            throw Error(ErrorKind::timeout, "interrupted while another change held the lock, so nothing was sent",
+                        ECANCELED);
+        }
         if (Clock::now() >= deadline) {
             throw Error(ErrorKind::timeout,
-                        fmt::format("timed out: another change holds the lock on {}, so nothing was sent; `lslocks` "
-                                    "shows who has it, and a longer deadline waits longer",
+                        fmt::format("timed out: another change holds the lock on {}, or a command of an earlier one is "
+                                    "still in the drive, so nothing was sent; `lslocks` shows the lock",
                                     controller),
                         EWOULDBLOCK);
         }
@@ -50,22 +56,29 @@ struct ChangeLock::Held {
     std::vector<Descriptor> files;
 };
 
-ChangeLock::ChangeLock(const DriveNode& drive, std::chrono::milliseconds wait) : held_(std::make_unique<Held>()) {
-    // All of them, since paths come and go between two runs; in one order, so that no two runs wait for each other.
+ChangeLock::ChangeLock(const DriveNode& drive, std::chrono::milliseconds wait, const std::function<bool()>& stop)
+    : held_(std::make_unique<Held>()) {
+    // Lock every controller, since paths come and go between two runs. Lock them in one order, to avoid deadlock.
     std::set<std::string> controllers;
     for (const ControllerNode& controller : drive.controllers) {
         controllers.insert(controller.device);
     }
     const Clock::time_point deadline = Clock::now() + wait;
     for (const std::string& controller : controllers) {
-        // One that does not open is not live or not ours to use, and carries no change either.
+        // A controller that does not open is not live, or not ours to use, so no change goes through it.
         if (Descriptor file = open_lockable(controller)) {
-            lock_by(file, controller, deadline);
+            lock_by(file, controller, deadline, stop);
             held_->files.push_back(std::move(file));
         }
     }
 }
 
 ChangeLock::~ChangeLock() = default;
+
+std::vector<int> ChangeLock::descriptors() const {
+    std::vector<int> numbers(held_->files.size());
+    std::ranges::transform(held_->files, numbers.begin(), &Descriptor::get);
+    return numbers;
+}
 
 }  // namespace nvmelens

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "change/parts.hpp"
 #include "nvme/fabrics.hpp"
 #include "nvmelens/features.hpp"
 
@@ -174,6 +175,13 @@ RawFeature read_raw_feature(Drive& drive, FeatureRequest request, const UuidChoi
     return feature;
 }
 
+std::optional<std::uint32_t> plain_feature_selector(std::uint8_t id) {
+    constexpr auto value_in_dword_12 = std::to_array<std::uint8_t>({0x12, 0x14, 0x1d});
+    const StandardFeature known = standard(id);
+    const bool plain = known.data_bytes == 0 && std::ranges::count(value_in_dword_12, id) == 0;
+    return plain ? std::optional(known.selector_mask) : std::nullopt;
+}
+
 Plan<RawFeature> plan_raw_feature(Drive& drive, FeatureRequest request, const UuidChoice& uuid, bool save, Bytes data) {
     const StandardFeature known = standard(request.id);
     constexpr std::uint32_t revert_attribute = 1U << 8;
@@ -193,6 +201,11 @@ Plan<RawFeature> plan_raw_feature(Drive& drive, FeatureRequest request, const Uu
     }
     const std::uint32_t length = std::max(known.data_bytes, static_cast<std::uint32_t>(data.size()));
     Plan<RawFeature> plan{try_value(drive, reading, length), {set_features(request, save, std::move(data))}};
+    plan.how_to_look = fmt::format("nvmelens get-feature {} -f {:02X}h", drive.node().device, request.id);
+    for (const auto& [option, value] :
+         {std::pair{"-n", reading.nsid}, {"-c", reading.cdw11}, {"-U", reading.uuid_index}}) {
+        plan.how_to_look += value == 0 ? "" : fmt::format(" {} {}", option, value);
+    }
     if (plan.before.value) {
         plan.read_back = [reading, length](Drive& changed, const Results&) {
             return get_value(changed, reading, Select::current, length);

@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <iterator>
 
+#include "change/parts.hpp"
 #include "nvmelens/namespace.hpp"
 #include "nvmelens/page.hpp"
 
@@ -40,13 +42,29 @@ public:
     [[nodiscard]] unsigned most() const { return list_.max_saved.value_or(0); }
     [[nodiscard]] unsigned free() const { return list_.free_saved.value_or(0); }
 
+    void require_saving() const {
+        if (most() == 0) {
+            throw Error(ErrorKind::unsupported,
+                        "this drive saves no vendor attributes; `nvmelens perf get` shows its own");
+        }
+    }
+
+    /// The specification has a drive without a free slot reject even an overwrite.
+    void require_free_after(unsigned planned) const {
+        if (free() <= planned) {
+            throw Error(ErrorKind::usage,
+                        fmt::format("all {} saveable slots {} in use; free one with `nvmelens perf revert`", most(),
+                                    planned == 0 ? "are" : "would be"));
+        }
+    }
+
     [[nodiscard]] std::optional<std::uint8_t> index_of(const Uuid& id) const {
         const auto found = std::ranges::find(list_.attributes, id, &VendorAttribute::id);
         return found == list_.attributes.end() ? std::nullopt : std::optional(found->index);
     }
 
-    [[nodiscard]] std::uint8_t lowest_unused() const {
-        for (unsigned index = first_vendor_attribute_index; index <= 0xff; ++index) {
+    [[nodiscard]] std::uint8_t lowest_unused(unsigned from = first_vendor_attribute_index) const {
+        for (unsigned index = from; index <= 0xff; ++index) {
             if (std::ranges::find(list_.attributes, index, &VendorAttribute::index) == list_.attributes.end()) {
                 return static_cast<std::uint8_t>(index);
             }
@@ -88,6 +106,7 @@ public:
             .before = state(index),
             .read_back = [nsid = nsid_, index](Drive& changed,
                                                const Results&) { return Slots(changed, nsid).state(index); },
+            .how_to_look = "nvmelens perf get " + drive_.node().device,
         };
     }
 
@@ -140,24 +159,43 @@ Plan<AttributeState> plan_save_attribute(Drive& drive, const AttributeChoice& ch
     if (plan.before.id == choice.id && plan.before.data == data) {
         return plan;
     }
-    if (slots.most() == 0) {
-        throw Error(ErrorKind::unsupported, "this drive saves no vendor attributes; `nvmelens perf get` shows its own");
-    }
+    slots.require_saving();
     if (plan.before.id && plan.before.id != choice.id && slots.differs_from_default(index)) {
         throw Error(ErrorKind::usage,
                     fmt::format("attribute {0:02X}h holds the saved attribute {1}; choose another index, "
                                 "or delete it first with `nvmelens perf revert --index {0:02X}h`",
                                 index, to_string(*plan.before.id)));
     }
-    // The specification has a drive reject even an overwrite then.
-    if (slots.free() == 0) {
-        throw Error(
-            ErrorKind::usage,
-            fmt::format("all {} saveable slots are in use; free one with `nvmelens perf revert`", slots.most()));
-    }
+    slots.require_free_after(0);
     plan.commands = {slots.command(index, attribute_page(*choice.id, data))};
     plan.verify = expect(choice.id, data);
     return plan;
+}
+
+std::vector<Command> attribute_commands(Drive& drive, std::optional<std::uint32_t> nsid,
+                                        const std::vector<VendorAttribute>& attributes) {
+    const Slots slots = Slots::open(drive, {.nsid = nsid});
+    slots.require_saving();
+    const auto takes_slot = [&](const VendorAttribute& attribute) {
+        const std::optional<std::uint8_t> index = slots.index_of(attribute.id);
+        return !index || !slots.differs_from_default(*index);
+    };
+    // Overwrites go first, while a slot is still free.
+    std::vector<VendorAttribute> ordered;
+    std::ranges::remove_copy_if(attributes, std::back_inserter(ordered), takes_slot);
+    std::ranges::copy_if(attributes, std::back_inserter(ordered), takes_slot);
+    std::vector<Command> commands;
+    unsigned taken = 0;
+    unsigned next_index = first_vendor_attribute_index;
+    for (const VendorAttribute& attribute : ordered) {
+        slots.require_free_after(taken);
+        taken += takes_slot(attribute) ? 1U : 0U;
+        const std::optional<std::uint8_t> existing = slots.index_of(attribute.id);
+        const std::uint8_t index = existing ? *existing : slots.lowest_unused(next_index);
+        next_index = existing ? next_index : index + 1U;
+        commands.push_back(slots.command(index, attribute_page(attribute.id, attribute.data.value_or(Bytes()))));
+    }
+    return commands;
 }
 
 Plan<AttributeState> plan_revert_attribute(Drive& drive, const AttributeChoice& choice) {

@@ -4,18 +4,16 @@
 
 #include <algorithm>
 
+#include "change/parts.hpp"
+#include "nvmelens/namespace.hpp"
 #include "nvmelens/text.hpp"
 
 namespace nvmelens {
 namespace {
 
-/// A level that could not be read could not be judged, so here every failure counts.
 std::vector<RecoveryLevel> every_level(Drive& drive, Select select, std::optional<std::uint16_t> only) {
-    const std::size_t earlier_errors = drive.notes().errors.size();
-    std::vector<RecoveryLevel> levels = read_recovery_levels(drive, select, only).levels;
-    if (drive.notes().errors.size() > earlier_errors) {
-        throw Error(drive.notes().errors.back());
-    }
+    std::vector<RecoveryLevel> levels;
+    read_in_full(drive, [&] { levels = read_recovery_levels(drive, select, only).levels; });
     return levels;
 }
 
@@ -46,9 +44,62 @@ std::string list_sets(const std::vector<RecoveryLevel>& levels) {
     return list_ids(ids);
 }
 
-}  // namespace
+/// The namespaces that have the level of one of `sets`, where 0 is the whole drive. One that names no set may.
+std::vector<AllocatedNamespace> namespaces_in(Drive& drive, const std::vector<std::uint32_t>& sets) {
+    std::vector<AllocatedNamespace> found;
+    try {
+        read_in_full(drive, [&] { found = read_allocated_namespaces(drive); });
+    } catch (const Error& error) {
+        if (error.kind() != ErrorKind::unsupported) {
+            throw;
+        }
+        read_in_full(drive, [&] { found = read_attached_namespaces(drive); });
+    }
+    std::erase_if(found, [&](const AllocatedNamespace& entry) {
+        return std::ranges::none_of(
+            sets, [&](std::uint32_t set) { return set == 0 || !entry.nvm_set || set == *entry.nvm_set; });
+    });
+    return found;
+}
 
-Plan<RecoveryState> plan_recovery_level(Drive& drive, const RecoveryChange& request) {
+/// "2 (nvme0n2, mounted at /srv)".
+std::string described(const AllocatedNamespace& entry) {
+    const std::string where = entry.device     ? short_name(*entry.device)
+                              : entry.attached ? "attached"
+                                               : "not attached here";
+    const bool mounted = entry.mounts && !entry.mounts->empty();
+    return fmt::format("{} ({}{})", entry.nsid, where, mounted ? ", mounted at " + join(*entry.mounts) : "");
+}
+
+/// recovery_set_of(), if no other namespace has the same level.
+std::optional<std::uint16_t> set_of_its_own(Drive& drive, std::uint32_t nsid) {
+    const std::optional<std::uint16_t> set = recovery_set_of(drive, nsid);
+    std::vector<std::string> neighbours;
+    for (const AllocatedNamespace& entry : namespaces_in(drive, {set.value_or(0)})) {
+        if (entry.nsid != nsid) {
+            neighbours.push_back(described(entry));
+        }
+    }
+    if (!neighbours.empty()) {
+        throw Error(
+            ErrorKind::usage,
+            fmt::format("namespace {} shares the level of {} with namespace {}; to change it for them all, use {}",
+                        nsid, set ? fmt::format("NVM Set {}", *set) : "the whole drive", join(neighbours, " and "),
+                        set ? fmt::format("--set {}", *set) : "--all-sets"));
+    }
+    return set;
+}
+
+std::vector<std::uint16_t> sets_of_commands(const Change<RecoveryState>& change, std::size_t first, std::size_t end) {
+    std::vector<std::uint16_t> sets;
+    for (std::size_t i = first; i < end; ++i) {
+        sets.push_back(static_cast<std::uint16_t>(change.commands.at(i).cdw11));
+    }
+    std::erase(sets, 0);
+    return sets;
+}
+
+Plan<RecoveryState> plan_for_sets(Drive& drive, const RecoveryChange& request) {
     const Controller& controller = drive.controller();
     const std::vector<unsigned>& offered = controller.read_recovery_levels;
     if (controller.supports.read_recovery_levels && std::ranges::find(offered, request.level) == offered.end()) {
@@ -83,7 +134,73 @@ Plan<RecoveryState> plan_recovery_level(Drive& drive, const RecoveryChange& requ
                                     level, left[0].nvm_set ? " for NVM Set " + list_sets(left) : "", left[0].level));
         }
     };
+    plan.how_to_look = "nvmelens rrl get " + drive.node().device;
+    plan.affected = affected_by_levels(drive, plan.commands);
     return plan;
+}
+
+}  // namespace
+
+Plan<RecoveryState> plan_recovery_level(Drive& drive, const RecoveryChange& request) {
+    RecoveryChange scoped = request;
+    if (request.nsid && !request.nvm_set && !request.all_sets && drive.controller().supports.read_recovery_levels) {
+        scoped.nvm_set = set_of_its_own(drive, *request.nsid);
+    }
+    return plan_for_sets(drive, scoped);
+}
+
+std::optional<std::uint16_t> recovery_set_of(Drive& drive, std::uint32_t nsid) {
+    require_namespace(drive, nsid);
+    if (!drive.controller().supports.nvm_sets) {
+        return {};
+    }
+    if (const std::optional<std::uint16_t> set = read_namespace_identity(drive, nsid).nvm_set) {
+        return set;
+    }
+    throw Error(ErrorKind::unsupported, fmt::format("the drive names no NVM Set for namespace {}; use --set", nsid));
+}
+
+std::optional<std::vector<AllocatedNamespace>> affected_by_levels(Drive& drive, const std::vector<Command>& commands) {
+    std::vector<std::uint32_t> sets;
+    for (const Command& command : commands) {
+        if (matches(command, opcode::set_features, feature_id::read_recovery)) {
+            sets.push_back(command.cdw11);
+        }
+    }
+    try {
+        return sets.empty() ? std::vector<AllocatedNamespace>() : namespaces_in(drive, sets);
+    } catch (const Error& error) {
+        if (ends_visit(error)) {
+            throw;
+        }
+        drive.notes().warnings.push_back(
+            {"affected_unknown", fmt::format("whom the level affects is not known: {}", error.what())});
+        return {};
+    }
+}
+
+std::vector<std::uint16_t> changed_sets(const Change<RecoveryState>& change) {
+    const RecoveryState& before = change.before;
+    if (change.outcome == ChangeOutcome::unknown || !change.after ||
+        change.after->levels.size() != before.levels.size()) {
+        return sets_of_commands(change, 0, change.commands_certain);
+    }
+    const auto saved = [](const RecoveryState& state, std::size_t i) {
+        return state.saved_levels ? state.saved_levels->at(i).level : 0;
+    };
+    std::vector<std::uint16_t> sets;
+    for (std::size_t i = 0; i < before.levels.size(); ++i) {
+        if (change.after->levels[i] != before.levels[i] || saved(*change.after, i) != saved(before, i)) {
+            sets.push_back(before.levels[i].nvm_set.value_or(0));
+        }
+    }
+    std::erase(sets, 0);
+    return sets;
+}
+
+std::vector<std::uint16_t> uncertain_sets(const Change<RecoveryState>& change) {
+    return sets_of_commands(change, change.commands_certain,
+                            change.outcome == ChangeOutcome::unknown ? change.commands_sent : 0);
 }
 
 }  // namespace nvmelens

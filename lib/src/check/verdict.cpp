@@ -21,8 +21,8 @@ void adopt_warnings(const DriveReport& report, Findings& findings) {
 
 void check_answers(const DriveReport& report, Findings& findings) {
     const auto any = [&](const auto& test) { return std::ranges::any_of(report.errors, test, &SectionError::error); };
-    findings.add_if(any([](const Error& error) { return error.kind() == ErrorKind::timeout; }), "drive_silent",
-                    "the drive did not answer in time");
+    findings.add_if(any([](const Error& error) { return error.kind() == ErrorKind::timeout && !is_busy(error); }),
+                    "drive_silent", "the drive did not answer in time");
     findings.add_if(any(is_sanitizing), "sanitize_in_progress",
                     "the drive is being sanitized, and refuses I/O and most logs until that ends");
 }

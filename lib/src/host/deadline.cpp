@@ -3,6 +3,7 @@
 
 #include "host/deadline.hpp"
 
+#include <fcntl.h>
 #include <poll.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
@@ -18,12 +19,24 @@
 #include <thread>
 
 #include "base/descriptor.hpp"
+#include "host/turnstile.hpp"
 
 namespace nvmelens {
 namespace {
 
 using Clock = std::chrono::steady_clock;
 using Header = std::array<std::uint32_t, 10>;  // the last word is the length of the bytes that follow
+
+/// What a message from the helper is. Only a command that has to wait for its turn is preceded by the last two.
+enum class Message : std::uint8_t { reply, queued, sending };
+
+Header header_of(Message kind, const Reply& reply = {}) {
+    return {static_cast<std::uint32_t>(reply.os_error), reply.status, reply.result, static_cast<std::uint32_t>(kind)};
+}
+
+Message kind_of(const Header& header) {
+    return static_cast<Message>(header[3]);
+}
 
 /// One end of the socket pair. Its functions return 0 or an errno.
 class Channel {
@@ -50,6 +63,12 @@ public:
         }
         body.resize(header.back());
         return fill(body.data(), body.size());
+    }
+
+    /// Whether a message has come, or the other end has closed.
+    [[nodiscard]] bool is_readable(int wait_ms) const {
+        pollfd readable{.fd = socket_, .events = POLLIN};
+        return ::poll(&readable, 1, wait_ms) > 0;
     }
 
 private:
@@ -80,29 +99,59 @@ private:
     Clock::time_point limit_;
 };
 
-/// A helper that is stuck must not hold the caller's pipes open, or whoever reads them would wait for it too.
-void keep_only_as_input(int socket) {
-    ::dup2(socket, STDIN_FILENO);
+/// Renumbers `kept` from 0 up, and closes every other descriptor. A helper that is stuck must not hold the caller's
+/// pipes open, or whoever reads them would wait for it too.
+void keep_only(std::vector<int> kept) {
+    const int count = static_cast<int>(kept.size());
+    for (int& fd : kept) {
+        fd = fd < count ? ::fcntl(fd, F_DUPFD, count) : fd;
+    }
+    for (int number = 0; number < count; ++number) {
+        ::dup2(kept[static_cast<std::size_t>(number)], number);
+    }
 #ifdef SYS_close_range
-    if (::syscall(SYS_close_range, 1U, ~0U, 0U) == 0) {
+    if (::syscall(SYS_close_range, static_cast<unsigned>(count), ~0U, 0U) == 0) {
         return;
     }
 #endif
     const long limit = std::min(::sysconf(_SC_OPEN_MAX), 65536L);
-    for (int fd = 1; fd < limit; ++fd) {
+    for (int fd = count; fd < limit; ++fd) {
         ::close(fd);
     }
 }
 
-[[noreturn]] void serve(Transport& transport, int socket) noexcept {
-    keep_only_as_input(socket);
-    const Channel channel(STDIN_FILENO, Clock::time_point::max());
+/// Returns 0 with the turn, or an errno. No command goes to the drive for a caller that has stopped listening.
+int take_turn(Turnstile& turnstile, const Channel& channel) {
+    if (turnstile.try_enter()) {
+        return 0;
+    }
+    int error = channel.send(header_of(Message::queued), {});
+    error = error != 0 ? error : turnstile.wait_to_enter([&] { return channel.is_readable(0); });
+    return error != 0 ? error : channel.send(header_of(Message::sending), {});
+}
+
+[[noreturn]] void serve(Transport& transport, int socket, const HelperOptions& options) noexcept {
+    // Ctrl-C reaches the helper too, but the caller may still want the reply. The helper ends with its socket.
+    static_cast<void>(std::signal(SIGINT, SIG_IGN));
+    static_cast<void>(std::signal(SIGTERM, SIG_IGN));
+    std::vector<int> kept = options.locks;
+    kept.insert(kept.begin(), socket);
+    keep_only(std::move(kept));
+    const Channel channel(0, Clock::time_point::max());
+    std::optional<Turnstile> turnstile;
     Header h{};
     Bytes payload;
     while (channel.receive(h, payload) == 0) {
-        const auto opcode = static_cast<std::uint8_t>(h[0]);
-        const Reply reply = transport.submit({opcode, h[1], h[2], h[3], h[4], h[5], h[6], h[7], h[8], payload});
-        if (channel.send({static_cast<std::uint32_t>(reply.os_error), reply.status, reply.result}, reply.data) != 0) {
+        if (!turnstile) {
+            turnstile.emplace(options.turnstile_node, options.path, options.deadline);
+        }
+        Reply reply{.os_error = take_turn(*turnstile, channel)};
+        if (reply.os_error == 0) {
+            const auto opcode = static_cast<std::uint8_t>(h[0]);
+            reply = transport.submit({opcode, h[1], h[2], h[3], h[4], h[5], h[6], h[7], h[8], payload});
+        }
+        turnstile->leave();
+        if (channel.send(header_of(Message::reply, reply), reply.data) != 0) {
             break;
         }
     }
@@ -131,9 +180,9 @@ void reap_in_background(pid_t helper) {
 
 class DeadlineTransport final : public Transport {
 public:
-    DeadlineTransport(std::unique_ptr<Transport> inner, std::chrono::milliseconds deadline, HelperStart when)
-        : inner_(std::move(inner)), deadline_(deadline) {
-        if (when == HelperStart::at_once) {
+    DeadlineTransport(std::unique_ptr<Transport> inner, HelperOptions options)
+        : inner_(std::move(inner)), options_(std::move(options)) {
+        if (options_.start == HelperStart::at_once) {
             failure_ = start();
         }
     }
@@ -142,10 +191,10 @@ public:
         if (helper_ > 0) {
             // A stuck helper dies of this as soon as its ioctl returns.
             ::kill(helper_, SIGKILL);
-            if (failure_ == ETIMEDOUT) {
-                reap_in_background(helper_);
-            } else {
+            if (failure_ == 0) {
                 reap(helper_);
+            } else {
+                reap_in_background(helper_);
             }
         }
     }
@@ -154,16 +203,19 @@ public:
         if (helper_ <= 0 && failure_ == 0) {
             failure_ = start();
         }
-        const Channel channel(socket_.get(), Clock::now() + deadline_);
         Header header{c.opcode, c.nsid, c.cdw10, c.cdw11, c.cdw12, c.cdw13, c.cdw14, c.cdw15, c.read_length};
         Bytes data;
         if (failure_ == 0) {
-            failure_ = channel.send(header, c.payload);
+            failure_ = Clock::now() >= options_.time_limit ? ETIME : channel().send(header, c.payload);
         }
-        if (failure_ == 0) {
-            failure_ = channel.receive(header, data);
+        while (failure_ == 0) {
+            failure_ = receive(header, data);
+            if (failure_ != 0 || kind_of(header) == Message::reply) {
+                break;
+            }
+            failure_ = kind_of(header) == Message::queued ? await_turn() : 0;
         }
-        if (failure_ == 0 && (header[0] == ETIMEDOUT || header[0] == EALREADY)) {
+        if (failure_ == 0 && (header[0] == EBUSY || header[0] == EALREADY)) {
             // The helper gave up waiting for its turn, and would wait as long for the next.
             failure_ = static_cast<int>(header[0]);
         }
@@ -174,6 +226,33 @@ public:
     }
 
 private:
+    [[nodiscard]] Channel channel() const {
+        return {socket_.get(), std::min(Clock::now() + options_.deadline, options_.time_limit)};
+    }
+
+    int receive(Header& header, Bytes& data) const {
+        const int error = channel().receive(header, data);
+        return error == ETIMEDOUT && Clock::now() >= options_.time_limit ? ETIME : error;
+    }
+
+    /// Waits for the next message of a helper that is queued. Returns 0 or an errno.
+    [[nodiscard]] int await_turn() const {
+        // The helper gives up within two deadlines, unless it was stopped.
+        const Clock::time_point limit = Clock::now() + 3 * options_.deadline + std::chrono::seconds(5);
+        while (!channel().is_readable(50)) {
+            const Clock::time_point now = Clock::now();
+            const bool stopped = options_.stop && options_.stop();
+            if (stopped || now >= std::min(limit, options_.time_limit)) {
+                // From here on the helper cannot announce the command, and so will not send it. It may have just now.
+                ::shutdown(socket_.get(), SHUT_RD);
+                char next = 0;
+                const bool announced = ::recv(socket_.get(), &next, 1, MSG_PEEK | MSG_DONTWAIT) > 0;
+                return announced ? 0 : stopped ? ECANCELED : EBUSY;
+            }
+        }
+        return 0;
+    }
+
     int start() {
         std::array<int, 2> ends{};
         if (::socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
@@ -183,14 +262,14 @@ private:
         const Descriptor far_end(ends[1]);
         helper_ = ::fork();
         if (helper_ == 0) {
-            serve(*inner_, far_end.get());
+            serve(*inner_, far_end.get(), options_);
         }
         // fork() says EAGAIN for want of resources, which from a drive would mean "not live".
         return helper_ < 0 ? ENOMEM : 0;
     }
 
     std::unique_ptr<Transport> inner_;
-    std::chrono::milliseconds deadline_;
+    HelperOptions options_;
     Descriptor socket_;
     pid_t helper_ = 0;
     int failure_ = 0;
@@ -198,13 +277,12 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Transport> with_deadline(std::unique_ptr<Transport> inner, std::chrono::milliseconds deadline,
-                                         HelperStart start) {
-    return std::make_unique<DeadlineTransport>(std::move(inner), deadline, start);
+std::unique_ptr<Transport> in_helper(std::unique_ptr<Transport> inner, HelperOptions options) {
+    return std::make_unique<DeadlineTransport>(std::move(inner), std::move(options));
 }
 
 std::unique_ptr<Transport> with_deadline(std::unique_ptr<Transport> inner, std::chrono::milliseconds deadline) {
-    return with_deadline(std::move(inner), deadline, HelperStart::when_needed);
+    return in_helper(std::move(inner), {.deadline = deadline});
 }
 
 }  // namespace nvmelens

@@ -9,7 +9,19 @@ enum class HelperStart : std::uint8_t {
     at_once,  ///< for a caller that is about to start threads, each of which makes a fork dearer
 };
 
-std::unique_ptr<Transport> with_deadline(std::unique_ptr<Transport> inner, std::chrono::milliseconds deadline,
-                                         HelperStart start);
+struct HelperOptions {
+    std::chrono::milliseconds deadline{};
+    HelperStart start = HelperStart::when_needed;
+    std::string turnstile_node;  ///< see Turnstile; without one, commands wait for no turn
+    std::uint32_t path = 0;
+    /// After this time commands fail with ETIME, even one that is under way.
+    std::chrono::steady_clock::time_point time_limit = std::chrono::steady_clock::time_point::max();
+    /// Descriptors of locks that the helper keeps open, so that they last while a command is in the drive.
+    std::vector<int> locks;
+    std::function<bool()> stop;  ///< once it is true, a command that waits for its turn fails with ECANCELED
+};
+
+/// with_deadline(), where waiting for a turn does not count as the drive's silence.
+std::unique_ptr<Transport> in_helper(std::unique_ptr<Transport> inner, HelperOptions options);
 
 }  // namespace nvmelens

@@ -10,7 +10,7 @@
 namespace nvmelens {
 namespace {
 
-// A cause that holds for every command does not name one, so that it is said once per drive.
+/// A message whose cause affects every command does not name the command, so that it is printed once per drive.
 Error failure_of(const Command& command, const Reply& reply) {
     const int code = reply.os_error;
     switch (code) {
@@ -30,6 +30,18 @@ Error failure_of(const Command& command, const Reply& reply) {
             return {ErrorKind::timeout,
                     "timed out: a command of an earlier run is still unanswered, so no more are sent; see dmesg",
                     ETIMEDOUT};
+        case EBUSY:
+            return {
+                ErrorKind::timeout,
+                "busy: the drive answers other runs of nvmelens, and this one got no turn within the deadline; poll "
+                "it less often, or allow a longer deadline",
+                code};
+        case ETIME:
+            return {ErrorKind::timeout,
+                    "busy: the drive answers, but too slowly to be read in full within the time limit; see dmesg",
+                    code};
+        case ECANCELED:
+            return {ErrorKind::timeout, "interrupted while waiting for a turn at the drive", code};
         case EINTR:
             return {ErrorKind::timeout, "timed out: the kernel gave up on a command, which may have run; see dmesg",
                     code};
@@ -66,8 +78,9 @@ void note_failed_path(Notes& notes, const std::string& controller, const Error& 
     if (error.os_error() == ENOENT) {
         // A container is often given one node.
         notes.warnings.push_back({"path_not_read", name + " is missing from /dev, so it was not read"});
-    } else if (ends_visit(error) && error.kind() != ErrorKind::permission) {
-        // Without its errno, the error does not say that the whole drive is lost.
+    } else if (ends_visit(error) && error.kind() != ErrorKind::permission && !is_busy(error)) {
+        // Drop the errno: with it, the error would say that the whole drive is lost. Being busy does hold for
+        // every path.
         notes.errors.emplace_back(error.kind(), fmt::format("through {}: {}", name, error.what()));
     } else if (error.os_error() != ENODATA) {
         notes.errors.push_back(error);
@@ -173,6 +186,10 @@ bool ends_visit(const Error& error) {
     return error.os_error() != 0 && error.os_error() != ENODATA;
 }
 
+bool is_busy(const Error& error) {
+    return error.kind() == ErrorKind::timeout && (error.os_error() == EBUSY || error.os_error() == ETIME);
+}
+
 bool attempt(Drive& drive, const std::function<void()>& step) {
     try {
         step();
@@ -183,6 +200,17 @@ bool attempt(Drive& drive, const std::function<void()>& step) {
         }
         drive.notes().errors.push_back(error);
         return false;
+    }
+}
+
+void read_in_full(Drive& drive, const std::function<void()>& step) {
+    std::vector<Error>& errors = drive.notes().errors;
+    const std::size_t known = errors.size();
+    step();
+    if (errors.size() > known) {
+        const Error first = errors[known];
+        errors.erase(errors.begin() + static_cast<std::ptrdiff_t>(known), errors.end());
+        throw Error(first);
     }
 }
 

@@ -4,6 +4,8 @@
 #include <iterator>
 #include <map>
 
+#include "host/namespace_use.hpp"
+
 namespace nvmelens {
 
 Drive Host::open(const Target& target) const {
@@ -21,6 +23,11 @@ Drive Host::drive_on(const Target& target, std::unique_ptr<Transport> transport)
                        [sink = trace_, device = target.drive.device](const std::string& line) { sink(device, line); });
     }
     return {target.drive, std::move(transport)};
+}
+
+NamespaceClaim Host::claim_namespace(const DriveNode& drive, std::uint32_t nsid) const {
+    require_no_recorded_use(drive, nsid);
+    return {};
 }
 
 std::vector<Target> merge_targets(std::vector<Target> targets) {

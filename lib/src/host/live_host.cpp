@@ -17,10 +17,10 @@
 #include "host/file_systems.hpp"
 #include "host/footings.hpp"
 #include "host/mounts.hpp"
+#include "host/namespace_use.hpp"
 #include "host/passthrough.hpp"
 #include "host/pcie.hpp"
 #include "host/sysfs.hpp"
-#include "host/turnstile.hpp"
 #include "host/volumes.hpp"
 #include "nvmelens/change_lock.hpp"
 #include "nvmelens/host.hpp"
@@ -148,12 +148,25 @@ public:
     }
 
     void rescan(const DriveNode& drive) const override {
-        const std::string path = root_ + "/class/nvme/" + short_name(drive.device) + "/rescan_controller";
-        const Descriptor file(::open(path.c_str(), O_WRONLY | O_CLOEXEC));
-        if (!file || ::write(file.get(), "1", 1) != 1) {
-            throw os_failure(errno, ErrorKind::device, "cannot have the kernel rescan",
-                             "; run `nvme ns-rescan " + drive.device + "`");
+        for (const ControllerNode& controller : drive.controllers) {
+            if (!controller.live()) {
+                continue;
+            }
+            const std::string path = root_ + "/class/nvme/" + short_name(controller.device) + "/rescan_controller";
+            const Descriptor file(::open(path.c_str(), O_WRONLY | O_CLOEXEC));
+            if (!file || ::write(file.get(), "1", 1) != 1) {
+                throw os_failure(errno, ErrorKind::device, "cannot have the kernel rescan",
+                                 "; run `nvme ns-rescan " + controller.device + "`");
+            }
         }
+    }
+
+    [[nodiscard]] NamespaceClaim claim_namespace(const DriveNode& drive, std::uint32_t nsid) const override {
+        // `drive` may be older than the lock that the caller waited for.
+        DriveNode current = discover_drive(root_, short_name(drive.device)).value_or(drive);
+        add_mounts(current, read_mounts(root_, options_.mount_table));
+        add_layout(current);
+        return claim_block_nodes(root_, current.namespaces_with(nsid));
     }
 
     [[nodiscard]] std::optional<std::vector<UnclaimedController>> unclaimed_controllers() const override {
@@ -210,36 +223,38 @@ private:
                    fmt::format("{}:{}", major(status.st_rdev), minor(status.st_rdev));
     }
 
-    [[nodiscard]] std::unique_ptr<Transport> guarded(const std::string& node, const std::string& lock_node,
-                                                     std::uint32_t path, HelperStart start) const {
-        if (!options_.deadline) {
-            return linux_transport(node);
-        }
-        return with_deadline(with_turnstile(linux_transport(node), {lock_node, path, *options_.deadline}),
-                             *options_.deadline, start);
-    }
-
     [[nodiscard]] std::unique_ptr<Transport> connect(const Target& target) const override {
-        return route(target, nullptr);
+        return route(target, nullptr, {});
     }
 
     [[nodiscard]] std::unique_ptr<Transport> connect_locked(const Target& target,
                                                             const ChangeOptions& options) const override {
-        return route(target, std::make_unique<ChangeLock>(target.drive, options.wait));
+        auto lock = std::make_unique<ChangeLock>(target.drive, options.wait, options.stop);
+        HelperOptions helper{.locks = lock->descriptors(), .stop = options.stop};
+        return route(target, std::move(lock), std::move(helper));
     }
 
-    [[nodiscard]] std::unique_ptr<Transport> route(const Target& target, std::unique_ptr<ChangeLock> lock) const {
+    [[nodiscard]] std::unique_ptr<Transport> route(const Target& target, std::unique_ptr<ChangeLock> lock,
+                                                   HelperOptions helper) const {
+        if (options_.time_limit && !lock) {
+            helper.time_limit = std::chrono::steady_clock::now() + *options_.time_limit;
+        }
         auto router = std::make_unique<RoutingTransport>(std::move(lock));
-        std::string lock_node;
         for (const ControllerNode& path : target.drive.controllers) {
             const bool opened = path.device == target.drive.device;
             const std::string fallback = opened ? target.named_node : "";
             const std::string node = node_is_genuine(path.device) ? path.device : fallback;
-            if (lock_node.empty() && path.live()) {
-                lock_node = node;
+            if (helper.turnstile_node.empty() && path.live()) {
+                helper.turnstile_node = node;
             }
-            router->add(opened ? "" : path.device, guarded(node, lock_node, number_in(path.device),
-                                                           opened ? HelperStart::at_once : HelperStart::when_needed));
+            std::unique_ptr<Transport> transport = linux_transport(node);
+            if (options_.deadline) {
+                helper.deadline = *options_.deadline;
+                helper.path = number_in(path.device);
+                helper.start = opened ? HelperStart::at_once : HelperStart::when_needed;
+                transport = in_helper(std::move(transport), helper);
+            }
+            router->add(opened ? "" : path.device, std::move(transport));
         }
         return router;
     }

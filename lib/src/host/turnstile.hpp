@@ -2,22 +2,49 @@
 
 #include <chrono>
 #include <cstdint>
-#include <memory>
+#include <functional>
+#include <optional>
 #include <string>
 
-#include "nvmelens/transport.hpp"
+#include "base/descriptor.hpp"
+
+struct flock;
 
 namespace nvmelens {
 
-struct Turnstile {
-    std::string lock_node;   ///< the same for every path to a drive, and for every process
-    std::uint32_t path = 0;  ///< tells this path from the drive's others
-    std::chrono::milliseconds deadline{};
-};
-
 /// Lets at most two commands, from all processes together, into a drive at once, so that a hung one cannot collect
-/// processes in state D. A command waits for its turn until the deadline, and then fails with ETIMEDOUT. It fails at
-/// once, with EALREADY, while one on its path is past its own deadline, or two on any are.
-std::unique_ptr<Transport> with_turnstile(std::unique_ptr<Transport> inner, Turnstile turnstile);
+/// processes in state D. Where locks do not work, it lets every command in.
+class Turnstile {
+public:
+    /// `lock_node` is the same for every path to a drive and every process; `path` tells this path from the others.
+    Turnstile(const std::string& lock_node, std::uint32_t path, std::chrono::milliseconds deadline);
+
+    /// Takes a turn, unless two are taken, or a command on this path is past its deadline.
+    bool try_enter();
+
+    /// Waits for a turn, for up to two deadlines, and returns 0 once it has one. Otherwise it returns:
+    /// - EBUSY, if the deadline has passed and the drive is still answering others;
+    /// - EALREADY, if the commands in the drive have gone unanswered for their deadline, or for ours;
+    /// - ECANCELED, once `abandoned` says so.
+    int wait_to_enter(const std::function<bool()>& abandoned);
+
+    void leave();
+
+private:
+    struct Occupant {
+        std::chrono::milliseconds due;
+        bool same_path;
+
+        friend bool operator==(const Occupant&, const Occupant&) = default;
+    };
+
+    [[nodiscard]] bool is_overdue(std::chrono::milliseconds margin) const;
+    [[nodiscard]] std::optional<Occupant> occupant(int seat) const;
+    void control(int request, struct flock& range) const;
+
+    Descriptor node_;
+    off_t own_length_;
+    std::chrono::milliseconds deadline_;
+};
 
 }  // namespace nvmelens

@@ -26,6 +26,12 @@ std::string identify_name(const Command& command) {
             return "Identify Allocated Namespace List";
         case cns::allocated_namespace:
             return fmt::format("Identify Allocated Namespace {}", command.nsid);
+        case cns::attached_controllers:
+            return fmt::format("Identify Controllers of Namespace {}", command.nsid);
+        case cns::controller_list:
+            return "Identify Controller List";
+        case cns::namespace_granularity:
+            return "Identify Namespace Granularity";
         case cns::nvm_set_list:
             return "Identify NVM Set List";
         case cns::nvm_namespace:
@@ -66,9 +72,9 @@ std::string opcode_name(const Command& command) {
         case opcode::set_features:
             return feature_name(command, "Set");
         case opcode::namespace_management:
-            return "Namespace Management";
+            return command.cdw10 == 0 ? "Namespace Management" : "Namespace Management (delete)";
         case opcode::namespace_attachment:
-            return "Namespace Attachment";
+            return command.cdw10 == 0 ? "Namespace Attachment" : "Namespace Attachment (detach)";
         case opcode::directive_receive:
             return fmt::format("Directive Receive (namespace {})", command.nsid);
         case opcode::mi_receive:

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "nvmelens/amount.hpp"
+#include "nvmelens/drive.hpp"
+
+// How a drive's capacity is divided: its namespaces, whom they are attached to, and the room that is left.
+
+namespace nvmelens {
+
+using ControllerIds = std::vector<std::uint16_t>;
+
+/// A namespace, attached or not. What the drive does not tell is empty.
+struct AllocatedNamespace {
+    std::uint32_t nsid = 0;
+    bool attached = false;                ///< to a controller of this host
+    std::optional<std::string> device{};  ///< its block node
+    std::optional<Amount> size_bytes{};
+    std::optional<std::uint32_t> block_bytes{};
+    std::optional<std::uint16_t> nvm_set{};
+    std::optional<std::uint16_t> endurance_group{};
+    std::optional<std::vector<std::string>> mounts{};
+    std::vector<std::string> paths{};               ///< this host's controllers that it is attached to
+    std::optional<ControllerIds> controller_ids{};  ///< of any host; filled by read_allocation() only
+};
+
+/// The capacity of an NVM Set, of an endurance group, or with neither id of the whole drive.
+struct Room {
+    std::optional<std::uint16_t> nvm_set{};
+    std::optional<std::uint16_t> endurance_group{};
+    std::optional<Amount> total_bytes{};
+    std::optional<Amount> unallocated_bytes{};
+};
+
+struct Allocation {
+    std::vector<AllocatedNamespace> namespaces{};
+    std::vector<Room> room{};
+};
+
+/// The namespaces of this host's controllers, ascending. One that fails goes into the drive's notes, and keeps what
+/// the kernel knows.
+std::vector<AllocatedNamespace> read_attached_namespaces(Drive& drive);
+
+/// read_attached_namespaces() and the detached ones. Throws Error (unsupported) if the drive manages namespaces, and
+/// it or the capture does not list them.
+std::vector<AllocatedNamespace> read_allocated_namespaces(Drive& drive);
+
+/// The room in each NVM Set; on a drive without sets, in each endurance group that reports it, and in the drive.
+std::vector<Room> read_room(Drive& drive);
+
+/// All that the drive tells of the above, with each namespace's controllers. What is left out is in the drive's notes.
+Allocation read_allocation(Drive& drive);
+
+/// The controllers, of any host, that an allocated namespace is attached to, ascending. A drive that says that it has
+/// only one controller is not asked, unless `always_ask`; its active list tells.
+ControllerIds read_attached_controllers(Drive& drive, std::uint32_t nsid, bool always_ask = false);
+
+/// The controllers of the drive, which must manage namespaces.
+ControllerIds read_controller_ids(Drive& drive);
+
+/// Those through which this host reaches the drive now, ascending.
+ControllerIds read_own_controller_ids(Drive& drive);
+
+/// The unit in which the drive allocates namespaces of this LBA format, in bytes; 1 if it names none.
+std::uint64_t read_namespace_granularity(Drive& drive, unsigned lba_format);
+
+}  // namespace nvmelens

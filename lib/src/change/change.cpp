@@ -1,0 +1,183 @@
+#include "nvmelens/change.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+
+namespace nvmelens {
+namespace {
+
+bool is_timeout(const Error& error) {
+    return error.os_error() == ETIMEDOUT || (error.kind() == ErrorKind::timeout && error.os_error() == 0);
+}
+
+/// Whether `error` tells of a timeout, reset or removal, and is neither the drive's answer nor a refusal by this host.
+bool is_loss(const Error& error) {
+    constexpr std::array refusals{EACCES, EPERM, ENODATA, EBUSY, ECANCELED, ENOMEM, EINVAL, ENOTTY};
+    constexpr std::array aborts{0x005, 0x007, 0x008};  // for power loss, on request, and with its queue
+    constexpr int path_status_type = 3;
+    if (const std::optional<std::uint16_t> status = error.nvme_status()) {
+        return *status >> 8U == path_status_type || std::ranges::count(aborts, *status) != 0;
+    }
+    return is_timeout(error) || (error.os_error() != 0 && std::ranges::count(refusals, error.os_error()) == 0);
+}
+
+/// These come from waiting for a turn, or from opening the node.
+bool was_never_sent(const Reply& reply) {
+    return reply.os_error == EALREADY || reply.os_error == EAGAIN || reply.os_error == ENOENT;
+}
+
+/// The usual advice for these errors, to allow a longer deadline or to try again, could make a change twice.
+Error lost(const Error& error, const std::string& what, const std::string& advice) {
+    const std::string cause = is_timeout(error) ? "timed out: " + what + " got no answer within the deadline"
+                                                : what + " was cut off by a reset, or by the drive's removal";
+    return {error.kind(), cause + advice, error.os_error(), error.nvme_status()};
+}
+
+class Attempt {
+public:
+    Attempt(Drive& drive, std::vector<Command>& commands, const detail::Steps& steps)
+        : drive_(drive), commands_(commands), steps_(steps) {}
+
+    detail::Progress run() {
+        send();
+        progress_.sent = done() + (unanswered_ ? 1 : 0);
+        read_back();
+        progress_.outcome = outcome();
+        const auto is_reset = [](const std::optional<Error>& loss) { return loss && !is_timeout(*loss); };
+        const bool may_be_undone = is_reset(unanswered_) || is_reset(lost_reading_);
+        progress_.certain = may_be_undone && !differs_ ? 0 : done();
+        explain_loss();
+        return std::move(progress_);
+    }
+
+private:
+    [[nodiscard]] std::size_t done() const { return progress_.results.size(); }
+
+    void send() {
+        for (Command& command : commands_) {
+            if (steps_.stop && steps_.stop()) {
+                progress_.errors.emplace_back(
+                    ErrorKind::timeout,
+                    fmt::format("interrupted after {} of {} commands; {} and any after it were not sent", done(),
+                                commands_.size(), command_name(command)),
+                    ECANCELED);
+                return;
+            }
+            if (!send_one(command)) {
+                return;
+            }
+        }
+    }
+
+    bool send_one(Command& command) {
+        const std::size_t earlier = drive_.exchanges().size();
+        try {
+            if (steps_.prepare) {
+                steps_.prepare(command, progress_.results);
+            }
+            progress_.results.push_back(drive_.change(command).result);
+            return true;
+        } catch (const Error& error) {
+            if (is_loss(error) && drive_.exchanges().size() > earlier &&
+                !was_never_sent(drive_.exchanges().back().reply)) {
+                unanswered_ = error;
+            } else {
+                progress_.errors.push_back(error);
+            }
+            return false;
+        }
+    }
+
+    void read_back() {
+        try {
+            if (steps_.read_back) {
+                differs_ = steps_.read_back(progress_.results);
+            }
+        } catch (const Error& error) {
+            if (is_loss(error)) {
+                lost_reading_ = error;
+            } else {
+                progress_.errors.push_back(error);
+            }
+        }
+        try {
+            if (differs_.has_value() && steps_.verify) {
+                steps_.verify();
+                verified_ = true;
+            }
+        } catch (const Error& error) {
+            contradicted_ = true;
+            if (done() == commands_.size()) {
+                progress_.errors.push_back(error);
+            }
+        }
+    }
+
+    [[nodiscard]] ChangeOutcome outcome() const {
+        if (progress_.sent == 0) {
+            return ChangeOutcome::unchanged;
+        }
+        if (verified_ && differs_ == true) {
+            return ChangeOutcome::changed;
+        }
+        // A reset ends a command. After a timeout it is still in the drive, and may take effect later.
+        const bool settled = !unanswered_ || (contradicted_ && !is_timeout(*unanswered_));
+        if (!settled || lost_reading_) {
+            return ChangeOutcome::unknown;
+        }
+        if (differs_ == false) {
+            return ChangeOutcome::unchanged;
+        }
+        return done() == commands_.size() && !contradicted_ ? ChangeOutcome::changed : ChangeOutcome::partial;
+    }
+
+    void explain_loss() {
+        const std::string look =
+            fmt::format("; the outcome is unknown, so {} before you repeat the change",
+                        steps_.how_to_look.empty() ? "look at the drive" : "look with `" + steps_.how_to_look + "`");
+        std::vector<Error>& errors = progress_.errors;
+        const bool unknown = progress_.outcome == ChangeOutcome::unknown;
+        if (unanswered_) {
+            const std::string name = command_name(commands_.at(done()));
+            if (progress_.outcome == ChangeOutcome::changed) {
+                drive_.notes().warnings.push_back(
+                    {"reply_lost",
+                     lost(*unanswered_, name, ", but reading back shows that the change was made").what()});
+            } else {
+                errors.insert(errors.begin(), lost(*unanswered_, name,
+                                                   unknown ? ", and may have run" + look
+                                                           : "; reading back shows that the change is not complete"));
+            }
+        } else if (lost_reading_ && unknown) {
+            errors.push_back(
+                lost(*lost_reading_, "reading back",
+                     fmt::format(", after the drive accepted {} of {} commands{}", done(), commands_.size(), look)));
+        }
+    }
+
+    Drive& drive_;
+    std::vector<Command>& commands_;
+    const detail::Steps& steps_;
+    detail::Progress progress_;
+    std::optional<Error> unanswered_;    ///< why the command after those that succeeded has no reply
+    std::optional<Error> lost_reading_;  ///< why reading back has none
+    std::optional<bool> differs_;        ///< empty unless the state was read back
+    bool verified_ = false;
+    bool contradicted_ = false;
+};
+
+}  // namespace
+
+std::string_view to_string(ChangeOutcome outcome) {
+    constexpr std::array names{"unchanged", "changed", "partial", "unknown", "dry_run"};
+    return names.at(static_cast<std::size_t>(outcome));
+}
+
+detail::Progress detail::send_and_read_back(Drive& drive, std::vector<Command>& commands, const Steps& steps) {
+    return Attempt(drive, commands, steps).run();
+}
+
+}  // namespace nvmelens

@@ -1,0 +1,180 @@
+#include "nvmelens/manage_namespace.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <iterator>
+
+#include "change/namespace_planner.hpp"
+#include "nvme/namespace_survey.hpp"
+#include "nvmelens/text.hpp"
+
+namespace nvmelens {
+namespace {
+
+std::string listed(const ControllerIds& ids) {
+    return list_ids({ids.begin(), ids.end()});
+}
+
+ControllerIds without(const ControllerIds& ids, const ControllerIds& removed) {
+    ControllerIds rest;
+    std::ranges::set_difference(ids, removed, std::back_inserter(rest));
+    return rest;
+}
+
+/// The allocated list leaves out namespaces of other command sets, which the active list has.
+std::set<std::uint32_t> read_existing_ids(Drive& drive) {
+    std::set<std::uint32_t> ids;
+    read_nsid_list(drive, cns::allocated_list, ids);
+    const std::vector<std::uint32_t> active = read_namespace_ids(drive);
+    ids.insert(active.begin(), active.end());
+    return ids;
+}
+
+AttachmentState read_state(Drive& drive, std::uint32_t nsid, bool always_ask) {
+    AttachmentState state{.nsid = nsid};
+    read_in_full(drive, [&] { state.exists = read_existing_ids(drive).contains(nsid); });
+    if (state.exists) {
+        state.controller_ids = read_attached_controllers(drive, nsid, always_ask);
+    }
+    return state;
+}
+
+/// A plan without commands, for a namespace that exists. So its NSID is never the one that means "all".
+Plan<AttachmentState> plan_for(Drive& drive, std::uint32_t nsid, std::string_view verb, bool always_ask = false) {
+    require_namespace_management(drive, verb);
+    const AttachmentState before = nsid == all_namespaces ? AttachmentState() : read_state(drive, nsid, always_ask);
+    if (!before.exists) {
+        const std::set<std::uint32_t> ids = read_existing_ids(drive);
+        throw Error(ErrorKind::usage, fmt::format("there is no namespace {}; this drive has {}", nsid,
+                                                  list_ids({ids.begin(), ids.end()})));
+    }
+    return {
+        .before = before,
+        .read_back = [=](Drive& changed, const Results&) { return read_state(changed, nsid, always_ask); },
+        .how_to_look = "nvmelens ns list " + drive.node().device,
+    };
+}
+
+/// `named`, ascending and each once, or else the controller that was opened.
+ControllerIds chosen_controllers(Drive& drive, ControllerIds named) {
+    constexpr std::size_t most_in_one_command = 2047;
+    if (named.empty()) {
+        return {drive.controller().controller_id};
+    }
+    std::ranges::sort(named);
+    named.erase(std::ranges::unique(named).begin(), named.end());
+    const ControllerIds existing = read_controller_ids(drive);
+    if (const ControllerIds unknown = without(named, existing); !unknown.empty()) {
+        throw Error(ErrorKind::usage,
+                    fmt::format("there is no controller {}; this drive has {}", listed(unknown), listed(existing)));
+    }
+    if (named.size() > most_in_one_command) {
+        throw Error(ErrorKind::usage, fmt::format("name at most {} controllers at once", most_in_one_command));
+    }
+    return named;
+}
+
+/// Those of `ids` that this host does not reach the drive through.
+ControllerIds foreign_among(Drive& drive, const ControllerIds& ids) {
+    ControllerIds own;
+    read_in_full(drive, [&] { own = read_own_controller_ids(drive); });
+    return without(ids, own);
+}
+
+std::function<void(const AttachmentState&)> expect(std::function<bool(const AttachmentState&)> is_as_asked) {
+    return [test = std::move(is_as_asked)](const AttachmentState& after) {
+        if (!test(after)) {
+            throw Error(ErrorKind::device,
+                        fmt::format("the drive accepted the command, but does not show namespace {} as "
+                                    "asked; look at it with `nvmelens ns list`",
+                                    after.nsid));
+        }
+    };
+}
+
+}  // namespace
+
+Plan<AttachmentState> plan_attach_namespace(Drive& drive, std::uint32_t nsid, ControllerIds controllers) {
+    Plan<AttachmentState> plan = plan_for(drive, nsid, "attach");
+    const ControllerIds& current = plan.before.controller_ids;
+    const ControllerIds missing = without(chosen_controllers(drive, std::move(controllers)), current);
+    if (missing.empty()) {
+        // A run that was cut off may have attached it, and not have had the kernel look.
+        if (drive.node().find_namespace(nsid) == nullptr && foreign_among(drive, current) != current) {
+            plan.unscanned = {nsid};
+        }
+        return plan;
+    }
+    if (current.size() + missing.size() > 1 && !is_shareable(drive, nsid)) {
+        throw Error(
+            ErrorKind::usage,
+            fmt::format("namespace {} is private, so only one controller can have it; {}", nsid,
+                        current.empty() ? "name one" : "detach it from controller " + listed(current) + " first"));
+    }
+    if (const ControllerIds others = foreign_among(drive, current); !others.empty()) {
+        drive.notes().warnings.push_back(
+            {"namespace_shared", fmt::format("namespace {} is also attached to controller {}, so another host may be "
+                                             "writing to it",
+                                             nsid, listed(others))});
+    }
+    plan.commands = {attachment_command(Attachment::attach, nsid, missing)};
+    plan.verify =
+        expect([missing](const AttachmentState& after) { return without(missing, after.controller_ids).empty(); });
+    return plan;
+}
+
+Plan<AttachmentState> plan_detach_namespace(const Host& host, Drive& drive, std::uint32_t nsid,
+                                            ControllerIds controllers) {
+    Plan<AttachmentState> plan = plan_for(drive, nsid, "detach");
+    const ControllerIds staying =
+        without(plan.before.controller_ids, chosen_controllers(drive, std::move(controllers)));
+    const ControllerIds leaving = without(plan.before.controller_ids, staying);
+    if (!staying.empty()) {
+        drive.notes().warnings.push_back(
+            {"namespace_still_attached", fmt::format("namespace {} stays attached to controller {}; -c names the "
+                                                     "controllers to take it from",
+                                                     nsid, listed(staying))});
+    }
+    if (leaving.empty()) {
+        return plan;
+    }
+    plan.claim = host.claim_namespace(drive.node(), nsid);
+    if (const ControllerIds others = foreign_among(drive, leaving); !others.empty()) {
+        drive.notes().warnings.push_back(
+            {"namespace_shared",
+             fmt::format("controller {} is not this host's, so whether namespace {} is in use there "
+                         "is not known",
+                         listed(others), nsid)});
+    }
+    plan.commands = {attachment_command(Attachment::detach, nsid, leaving)};
+    plan.verify =
+        expect([leaving](const AttachmentState& after) { return without(leaving, after.controller_ids) == leaving; });
+    return plan;
+}
+
+Plan<AttachmentState> plan_delete_namespace(const Host& host, Drive& drive, std::uint32_t nsid,
+                                            const std::string& serial) {
+    require_namespace_management(drive, "delete");
+    // What `list` shows is accepted too, since a serial may hold bytes that cannot be typed.
+    if (printable(unpadded(serial)) != printable(drive.controller().serial)) {
+        throw Error(ErrorKind::usage,
+                    fmt::format("'{}' is not this drive's serial; `nvmelens list` shows which drive has it", serial));
+    }
+    // Before data is destroyed, the drive's word that it has only one controller is not relied on.
+    Plan<AttachmentState> plan = plan_for(drive, nsid, "delete", true);
+    if (const ControllerIds others = foreign_among(drive, plan.before.controller_ids); !others.empty()) {
+        throw Error(
+            ErrorKind::usage,
+            fmt::format("namespace {} is attached to controller {}, which is not a live controller of this host, so "
+                        "another host may be using it; detach it there first",
+                        nsid, listed(others)));
+    }
+    plan.claim = host.claim_namespace(drive.node(), nsid);
+    constexpr std::uint32_t select_delete = 1;
+    plan.commands = {{.opcode = opcode::namespace_management, .nsid = nsid, .cdw10 = select_delete}};
+    plan.verify = expect([](const AttachmentState& after) { return !after.exists; });
+    return plan;
+}
+
+}  // namespace nvmelens

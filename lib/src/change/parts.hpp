@@ -1,0 +1,22 @@
+#pragma once
+
+#include "nvmelens/change.hpp"
+#include "nvmelens/performance.hpp"
+
+// What the planners of single changes share with the planner of declared settings.
+
+namespace nvmelens {
+
+/// The namespaces in the NVM Sets whose recovery level `commands` set. Empty if they cannot be read.
+std::optional<std::vector<AllocatedNamespace>> affected_by_levels(Drive& drive, const std::vector<Command>& commands);
+
+/// The commands that save all of `attributes`, with their data, as plan_save_attribute() would one by one. It throws as
+/// that does, and counts the slots that the earlier ones take.
+std::vector<Command> attribute_commands(Drive& drive, std::optional<std::uint32_t> nsid,
+                                        const std::vector<VendorAttribute>& attributes);
+
+/// The bits of dword 11 that say which instance of a standard feature is meant. Empty if the feature's value is not the
+/// rest of that dword: it has a buffer, or its value is in dword 12.
+std::optional<std::uint32_t> plain_feature_selector(std::uint8_t id);
+
+}  // namespace nvmelens

@@ -1,0 +1,209 @@
+#include "nvmelens/allocation.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+#include "nvme/namespace_survey.hpp"
+#include "nvmelens/endurance.hpp"
+#include "nvmelens/namespace_list.hpp"
+#include "nvmelens/nvm_set.hpp"
+#include "nvmelens/page.hpp"
+
+namespace nvmelens {
+namespace {
+
+void add_identity(Drive& drive, AllocatedNamespace& entry) {
+    if (!has_blocks(read_command_set(drive, entry.nsid).value_or(CommandSet::nvm))) {
+        return;
+    }
+    const Bytes& page = drive.read(identify({.cns = cns::namespace_data, .nsid = entry.nsid})).data;
+    if (!all_zero(page)) {
+        const NamespaceIdentity identity = decode_namespace(page);
+        entry.size_bytes = identity.size_bytes;
+        entry.block_bytes = identity.block_bytes;
+        entry.nvm_set = identity.nvm_set;
+        entry.endurance_group = identity.endurance_group;
+    }
+}
+
+AllocatedNamespace read_attached(Drive& drive, const NamespaceNode& node) {
+    AllocatedNamespace entry{.nsid = node.nsid, .attached = true, .mounts = node.mounts, .paths = node.controllers};
+    if (!node.device.empty()) {
+        entry.device = node.device;
+    }
+    // A namespace whose only path is down cannot be asked about.
+    const std::string& path = drive.node().path_to(node);
+    const auto is_that_path = [&](const ControllerNode& each) { return each.device == path && each.live(); };
+    if (node.attached_to(path) && std::ranges::any_of(drive.node().controllers, is_that_path)) {
+        attempt(drive, [&] { drive.through(path, [&] { add_identity(drive, entry); }); });
+    }
+    return entry;
+}
+
+/// Without native multipath, each path to a namespace is a block node of its own.
+void add_alias(AllocatedNamespace& entry, const NamespaceNode& alias) {
+    entry.paths.insert(entry.paths.end(), alias.controllers.begin(), alias.controllers.end());
+    for (const std::string& mount : alias.mounts.value_or(std::vector<std::string>())) {
+        if (entry.mounts && std::ranges::count(*entry.mounts, mount) == 0) {
+            entry.mounts->push_back(mount);
+        }
+    }
+}
+
+ControllerIds read_controller_list(Drive& drive, std::uint8_t list, std::uint32_t nsid) {
+    constexpr unsigned per_page = 2047;
+    std::set<std::uint16_t> ids;
+    for (std::uint32_t first = 0; first <= UINT16_MAX;) {
+        Command command = identify({.cns = list, .nsid = nsid});
+        command.cdw10 |= first << 16U;
+        const Page page(drive.read(command).data, identify_bytes, "the controller list");
+        const unsigned count = std::min<unsigned>(page.u16(0), per_page);
+        for (std::size_t i = 1; i <= count; ++i) {
+            ids.insert(page.u16(2 * i));
+        }
+        if (count < per_page || *ids.rbegin() < first) {
+            break;
+        }
+        first = *ids.rbegin() + 1U;
+    }
+    return {ids.begin(), ids.end()};
+}
+
+/// Runs `step`, which a drive or an older capture may be unable to answer. Returns whether it could.
+bool if_supported(Drive& drive, const std::function<void()>& step) {
+    bool supported = true;
+    attempt(drive, [&] {
+        try {
+            step();
+        } catch (const Error& error) {
+            if (error.kind() != ErrorKind::unsupported) {
+                throw;
+            }
+            supported = false;
+        }
+    });
+    return supported;
+}
+
+}  // namespace
+
+std::vector<AllocatedNamespace> read_attached_namespaces(Drive& drive) {
+    std::vector<AllocatedNamespace> entries;
+    for (const NamespaceNode& node : survey_namespaces(drive).nodes) {
+        const auto first = node.alias_of.empty()
+                               ? entries.end()
+                               : std::ranges::find(entries, node.alias_of, &AllocatedNamespace::device);
+        if (first == entries.end()) {
+            entries.push_back(read_attached(drive, node));
+        } else {
+            add_alias(*first, node);
+        }
+    }
+    return entries;
+}
+
+std::vector<AllocatedNamespace> read_allocated_namespaces(Drive& drive) {
+    std::vector<AllocatedNamespace> entries = read_attached_namespaces(drive);
+    if (!drive.controller().supports.namespace_management) {
+        return entries;
+    }
+    for (const DetachedNamespace& detached : read_detached_namespaces(drive)) {
+        AllocatedNamespace& entry =
+            *entries.emplace(std::ranges::upper_bound(entries, detached.nsid, {}, &AllocatedNamespace::nsid));
+        entry.nsid = detached.nsid;
+        entry.size_bytes = detached.size_bytes;
+        entry.block_bytes = detached.block_bytes;
+        entry.nvm_set = detached.nvm_set;
+        entry.endurance_group = detached.endurance_group;
+        entry.mounts.emplace();
+    }
+    return entries;
+}
+
+std::vector<Room> read_room(Drive& drive) {
+    const Controller& controller = drive.controller();
+    std::vector<Room> room;
+    if (controller.supports.nvm_sets) {
+        for (const NvmSet& set : read_nvm_sets(drive)) {
+            room.push_back({set.id, set.endurance_group, set.total_bytes, set.unallocated_bytes});
+        }
+        return room;
+    }
+    if (controller.supports.endurance_groups && controller.supports.namespace_management) {
+        if_supported(drive, [&] {
+            for (const EnduranceGroup& group : read_endurance_groups(drive)) {
+                if (group.total_bytes) {
+                    room.push_back({{}, group.id, group.total_bytes, group.unallocated_bytes});
+                }
+            }
+        });
+    }
+    room.push_back({{}, {}, controller.total_bytes, controller.unallocated_bytes});
+    return room;
+}
+
+Allocation read_allocation(Drive& drive) {
+    Allocation allocation{read_attached_namespaces(drive)};
+    if (!if_supported(drive, [&] { allocation.namespaces = read_allocated_namespaces(drive); })) {
+        drive.notes().warnings.push_back(
+            {"detached_unknown",
+             "the drive or the capture does not list its detached namespaces, so any are left out"});
+    }
+    if (drive.controller().supports.namespace_management) {
+        for (AllocatedNamespace& entry : allocation.namespaces) {
+            if_supported(drive, [&] { entry.controller_ids = read_attached_controllers(drive, entry.nsid); });
+        }
+    }
+    attempt(drive, [&] { allocation.room = read_room(drive); });
+    return allocation;
+}
+
+ControllerIds read_attached_controllers(Drive& drive, std::uint32_t nsid, bool always_ask) {
+    const Controller& controller = drive.controller();
+    const bool several = controller.supports.multiple_controllers || drive.node().controllers.size() > 1;
+    try {
+        if (several || always_ask) {
+            return read_controller_list(drive, cns::attached_controllers, nsid);
+        }
+    } catch (const Error& error) {
+        if (several || ends_visit(error)) {
+            throw;
+        }
+    }
+    std::set<std::uint32_t> active;
+    read_nsid_list(drive, cns::namespace_list, active);
+    return active.contains(nsid) ? ControllerIds{controller.controller_id} : ControllerIds();
+}
+
+ControllerIds read_controller_ids(Drive& drive) {
+    return drive.controller().supports.multiple_controllers ? read_controller_list(drive, cns::controller_list, 0)
+                                                            : read_own_controller_ids(drive);
+}
+
+ControllerIds read_own_controller_ids(Drive& drive) {
+    std::set<std::uint16_t> ids{drive.controller().controller_id};
+    on_other_controllers(drive, [&] {
+        ids.insert(decode_controller(drive.read(identify({.cns = cns::controller})).data).controller_id);
+    });
+    return {ids.begin(), ids.end()};
+}
+
+std::uint64_t read_namespace_granularity(Drive& drive, unsigned lba_format) {
+    if (std::ranges::count(drive.controller().attributes, "namespace_granularity") == 0) {
+        return 1;
+    }
+    const Page page(drive.read(identify({.cns = cns::namespace_granularity})).data, identify_bytes,
+                    "the granularity list");
+    const std::size_t index = page.bit(0, 0) ? lba_format : 0;
+    if (index > page.u8(4)) {
+        return 1;
+    }
+    // One is for the size and one for the capacity. We create both equal, so they must fit both.
+    const std::uint64_t size = std::max<std::uint64_t>(page.u64(32 + 16 * index), 1);
+    const std::uint64_t capacity = std::max<std::uint64_t>(page.u64(40 + 16 * index), 1);
+    const uint128 common = uint128{size / std::gcd(size, capacity)} * capacity;
+    return static_cast<std::uint64_t>(std::min<uint128>(common, INT64_MAX));
+}
+
+}  // namespace nvmelens

@@ -1,0 +1,147 @@
+#include "nvmelens/supported.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "cli/shared/each_drive.hpp"
+
+namespace nvmelens {
+using namespace cli;
+
+namespace {
+
+struct AnnouncedBy : Announced {
+    std::string drive;
+    std::string serial;
+};
+
+struct SupportedListing {
+    std::vector<AnnouncedBy> logs;
+    std::vector<AnnouncedBy> features;
+};
+
+}  // namespace
+
+template <>
+const Fields<AnnouncedBy>& fields_of() {
+    using A = AnnouncedBy;
+    static const Fields<A> table{
+        "announced",
+        {
+            {"drive", &A::drive, "The drive, as in drives[].device"},
+            {"serial", &A::serial, "The drive's serial"},
+            {"id", &A::id, Unit::hex, "The log's or feature's id"},
+            {"name", &A::name, "Its name; null for an id that this release does not know"},
+            {"uuid", &A::uuid, "The UUID that it is announced under; null for the default"},
+            {"uuid_index", &A::uuid_index, "That UUID's index; 0 for the default"},
+            {"scopes", &A::scopes, "What it is about: a log's by the specification, and a feature's by log 12h"},
+            {"from_capabilities", &A::from_capabilities,
+             "Whether it follows from Identify Controller, for want of the drive's list"},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<SupportedListing>& fields_of() {
+    static const Fields<SupportedListing> table{
+        "supported_listing",
+        {
+            {"logs", &SupportedListing::logs, "The logs, once by default and once under each UUID that has them"},
+            {"features", &SupportedListing::features, "The features, in the same way"},
+        },
+    };
+    return table;
+}
+
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
+namespace {
+
+void add_entries(std::vector<AnnouncedBy>& list, const DriveNode& drive, const std::vector<Announced>& entries) {
+    for (const Announced& entry : entries) {
+        list.push_back({entry, drive.device, drive.serial});
+    }
+}
+
+void run_id_supported(Context& context) {
+    const std::vector<Target> targets = context.targets();
+    const auto lists = read_each<Supported>(context, targets, read_supported);
+    SupportedListing listing;
+    for (std::size_t i = 0; i < targets.size(); ++i) {
+        if (const std::optional<Supported>& supported = lists[i]) {
+            add_entries(listing.logs, targets[i].drive, supported->logs);
+            add_entries(listing.features, targets[i].drive, supported->features);
+        }
+    }
+    context.outcome.result = context.outcome.answered || targets.empty() ? to_value(listing) : Value();
+}
+
+/// By index, the UUIDs that a drive's entries are under.
+using Uuids = std::map<std::int64_t, std::string>;
+
+/// A row for each id and meaning, with the indexes of the UUIDs that have it.
+void draw_entries(Screen& screen, const std::string& kind, const std::vector<View>& entries, const Uuids& uuids) {
+    std::map<std::tuple<std::int64_t, std::string, std::string>, std::vector<std::string>> indexes;
+    for (const View entry : entries) {
+        indexes[{entry["id"].count(), shown(entry["name"]),
+                 entry["scopes"].items().empty() ? "-" : shown(entry["scopes"])}]
+            .push_back(entry["uuid"].null() ? "default" : entry["uuid_index"].text());
+    }
+    Grid grid{.indent = 2, .headings = {kind, "NAME", "SCOPE", "UNDER UUID"}};
+    grid.headings.resize(uuids.empty() ? 3 : 4);
+    for (const auto& [key, under] : indexes) {
+        const auto& [id, name, scopes] = key;
+        grid.rows.push_back(
+            {{fmt::format("{:02X}h", id)}, {name}, {scopes}, {under.size() > uuids.size() ? "all" : join(under)}});
+        grid.rows.back().resize(grid.headings.size());
+    }
+    screen.add(grid);
+    if (!entries.empty() && entries[0]["from_capabilities"].is_true()) {
+        screen.text("These follow from the capability bits, for want of the drive's own list. It may have more.", 2,
+                    Style::dim);
+    }
+    screen.gap();
+}
+
+void draw_id_supported(View envelope, Screen& screen) {
+    for (const View drive : envelope["drives"].items()) {
+        const std::vector<View> logs = rows_of(drive, envelope["result.logs"]);
+        const std::vector<View> features = rows_of(drive, envelope["result.features"]);
+        Uuids uuids;
+        for (const std::vector<View>* const list : {&logs, &features}) {
+            for (const View entry : *list) {
+                uuids.emplace(entry["uuid_index"].count(), entry["uuid"].text());
+            }
+        }
+        uuids.erase(0);
+        draw_title(screen, drive);
+        draw_entries(screen, "LOG", logs, uuids);
+        draw_entries(screen, "FEATURE", features, uuids);
+        Grid legend{.indent = 2, .headings = {"INDEX", "UUID"}};
+        for (const auto& [index, uuid] : uuids) {
+            legend.rows.push_back({{std::to_string(index)}, {uuid}});
+        }
+        screen.add(legend);
+    }
+}
+
+}  // namespace
+
+CommandSpec id_supported_command() {
+    return {
+        .name = "id supported",
+        .summary = "List the logs and features that a drive announces, under each UUID",
+        .description =
+            "They come from logs 00h and 12h. A drive without those gets what its capability bits say, which leaves "
+            "out its vendor's own.",
+        .formats = text_formats(),
+        .examples = {{"nvme0 --demo", "See what can be asked of a drive"}},
+        .results = shapes<SupportedListing>,
+        .run = run_id_supported,
+        .draw = draw_id_supported,
+    };
+}
+
+}  // namespace nvmelens::cli

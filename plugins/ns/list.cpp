@@ -1,0 +1,159 @@
+#include <algorithm>
+
+#include "cli/shared/each_drive.hpp"
+#include "nvmelens/allocation.hpp"
+
+namespace nvmelens {
+using namespace cli;
+
+namespace {
+
+template <class Part>
+struct OfDrive : Part {
+    std::string drive;
+    std::string serial;
+};
+
+struct NamespaceListing {
+    std::vector<OfDrive<AllocatedNamespace>> namespaces;
+    std::vector<OfDrive<Room>> room;
+};
+
+}  // namespace
+
+template <>
+const Fields<OfDrive<AllocatedNamespace>>& fields_of() {
+    using N = OfDrive<AllocatedNamespace>;
+    static const Fields<N> table{
+        "listed_namespace",
+        {
+            {"drive", &N::drive, "The drive, as in drives[].device"},
+            {"serial", &N::serial, "The drive's serial"},
+            {"nsid", "NSID", &N::nsid, Unit::none, "The namespace"},
+            {"attached", &N::attached, "Whether it is attached to a controller of this host"},
+            {"device", &N::device, "Its block node"},
+            {"size_bytes", &N::size_bytes, Unit::bytes, "Its size"},
+            {"block_bytes", &N::block_bytes, Unit::io_bytes, "Its block size"},
+            {"nvm_set", "SET", &N::nvm_set, Unit::none, "Its NVM Set"},
+            {"endurance_group", "GROUP", &N::endurance_group, Unit::none, "Its endurance group"},
+            {"controller_ids", "CONTROLLERS", &N::controller_ids, Unit::none,
+             "The controllers, of any host, that it is attached to; null if the drive does not manage namespaces"},
+            {"paths", &N::paths, "This host's controllers that it is attached to"},
+            {"mounts", &N::mounts, "Where it is mounted; null if that is not known"},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<OfDrive<Room>>& fields_of() {
+    using R = OfDrive<Room>;
+    static const Fields<R> table{
+        "room",
+        {
+            {"drive", &R::drive, "The drive, as in drives[].device"},
+            {"serial", &R::serial, "The drive's serial"},
+            {"nvm_set", &R::nvm_set, "The NVM Set that this is about"},
+            {"endurance_group", &R::endurance_group,
+             "The set's group, or the one that this is about; both are null for the whole drive"},
+            {"total_bytes", &R::total_bytes, Unit::bytes, "Its capacity"},
+            {"unallocated_bytes", &R::unallocated_bytes, Unit::bytes, "What is left for new namespaces"},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<NamespaceListing>& fields_of() {
+    static const Fields<NamespaceListing> table{
+        "namespace_listing",
+        {
+            {"namespaces", &NamespaceListing::namespaces, "Every namespace, attached or not"},
+            {"room", &NamespaceListing::room,
+             "The room in each NVM Set, or else in each endurance group and in the drive"},
+        },
+    };
+    return table;
+}
+
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
+namespace {
+
+void add_drive(NamespaceListing& listing, const Target& target, const Allocation& allocation) {
+    for (const AllocatedNamespace& entry : allocation.namespaces) {
+        if (target.nsids.empty() || std::ranges::count(target.nsids, entry.nsid) != 0) {
+            listing.namespaces.push_back({entry, target.drive.device, target.drive.serial});
+        }
+    }
+    for (const Room& room : allocation.room) {
+        listing.room.push_back({room, target.drive.device, target.drive.serial});
+    }
+}
+
+void run_ns_list(Context& context) {
+    const std::vector<Target> targets = context.targets();
+    const auto allocations = read_each<Allocation>(context, targets, read_allocation);
+    NamespaceListing listing;
+    for (std::size_t i = 0; i < targets.size(); ++i) {
+        if (const std::optional<Allocation>& allocation = allocations[i]) {
+            add_drive(listing, targets[i], *allocation);
+        }
+    }
+    context.outcome.result = context.outcome.answered || targets.empty() ? to_value(listing) : Value();
+}
+
+void draw_room(Screen& screen, const std::vector<View>& rooms) {
+    Grid grid{.indent = 2, .headings = {"ROOM IN", "TOTAL", "UNALLOCATED"}};
+    for (const View room : rooms) {
+        const std::string where = !room["nvm_set"].null() ? "NVM Set " + room["nvm_set"].text()
+                                  : !room["endurance_group"].null()
+                                      ? "endurance group " + room["endurance_group"].text()
+                                      : "the drive";
+        if (!room["total_bytes"].null()) {
+            grid.rows.push_back({{where}, cell(room["total_bytes"]), cell(room["unallocated_bytes"])});
+        }
+    }
+    screen.gap();
+    screen.add(grid);
+}
+
+void draw_ns_list(View envelope, Screen& screen) {
+    for (const View drive : envelope["drives"].items()) {
+        ValueGrid grid({"nsid", "attached", "device", "size_bytes", "block_bytes", "nvm_set", "endurance_group",
+                        "controller_ids", "mounts"},
+                       2);
+        grid.expendable = {"BLOCK", "GROUP", "ATTACHED"};
+        for (const View entry : rows_of(drive, envelope["result.namespaces"])) {
+            grid.add({entry});
+        }
+        // A drive that could be read has at least one row of room.
+        const std::vector<View> rooms = rows_of(drive, envelope["result.room"]);
+        draw_title(screen, drive);
+        if (grid.rows.empty()) {
+            screen.text(rooms.empty() ? "not read" : "no namespaces", 2, Style::dim);
+        }
+        screen.add(grid);
+        draw_room(screen, rooms);
+    }
+}
+
+}  // namespace
+
+CommandSpec ns_list_command() {
+    return {
+        .name = "ns list",
+        .summary = "List every namespace, attached or not, and the room that is left",
+        .description =
+            "A namespace that is not attached here may be attached to another host's controller, whose id it then "
+            "shows.",
+        .formats = text_formats(),
+        .examples = {{"nvme0 --demo", "See what a drive holds, and what is left"}},
+        .results = shapes<NamespaceListing>,
+        .run = run_ns_list,
+        .draw = draw_ns_list,
+    };
+}
+
+}  // namespace nvmelens::cli

@@ -1,0 +1,155 @@
+// `ns attach`, `ns detach` and `ns delete`.
+
+#include "cli/shared/changing.hpp"
+#include "cli/shared/options.hpp"
+#include "device.hpp"
+#include "nvmelens/manage_namespace.hpp"
+
+namespace nvmelens {
+using namespace cli;
+
+template <>
+const Fields<AttachmentState>& fields_of() {
+    static const Fields<AttachmentState> table{
+        "attachment_state",
+        {
+            {"nsid", &AttachmentState::nsid, "The namespace"},
+            {"exists", &AttachmentState::exists, "Whether the drive has it"},
+            {"controller_ids", &AttachmentState::controller_ids,
+             "The controllers, of any host, that it is attached to"},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<Change<AttachmentState>>& fields_of() {
+    using C = Change<AttachmentState>;
+    static const auto table = change_fields<AttachmentState>(
+        "attachment_change", {{"nsid", [](const C& change) { return change.before.nsid; }, "The namespace"},
+                              {"device", [](const C& change) { return block_node(change.node, change.before.nsid); },
+                               "Its block node, if the kernel shows one afterwards"}});
+    return table;
+}
+
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
+namespace {
+
+const Option namespace_option{"-n,--namespace-id,--nsid", "NSID", "The namespace"};
+const Option controllers_option{"-c,--controllers", "ID,...",
+                                "Controller ids, as `ns list` shows them; by default that of the one named"};
+const Option confirm_option{
+    "--confirm", "SERIAL", "The drive's serial, to show that this is the drive that you mean", {}, true};
+
+ControllerIds chosen_controllers(const Arguments& arguments) {
+    constexpr std::uint64_t highest_id = 0xffef;
+    const std::optional<std::string> list = arguments.text(controllers_option);
+    ControllerIds ids;
+    for (const std::string_view word : list ? split(*list, ',') : std::vector<std::string_view>()) {
+        const std::optional<std::uint64_t> id = parse_number(unpadded(word));
+        if (!id || *id > highest_id) {
+            throw arguments.invalid(controllers_option, "controller ids with commas between them, as in 1,2");
+        }
+        ids.push_back(static_cast<std::uint16_t>(*id));
+    }
+    return ids;
+}
+
+void change_namespace(Context& context, const std::function<Plan<AttachmentState>(Drive&, std::uint32_t)>& plan) {
+    chosen_nsids(context.arguments);  // refuses a bad one before the drive is opened
+    carry_out<AttachmentState>(context, [&](Drive& drive, const Target& target) {
+        const std::optional<std::uint32_t> nsid = chosen_nsid(context.arguments, target);
+        if (!nsid) {
+            throw Error(ErrorKind::usage, "this needs a namespace; choose it with -n, from `nvmelens ns list`");
+        }
+        return plan(drive, *nsid);
+    });
+}
+
+void run_ns_attach(Context& context) {
+    const ControllerIds controllers = chosen_controllers(context.arguments);
+    change_namespace(context,
+                     [&](Drive& drive, std::uint32_t nsid) { return plan_attach_namespace(drive, nsid, controllers); });
+}
+
+void run_ns_detach(Context& context) {
+    const ControllerIds controllers = chosen_controllers(context.arguments);
+    change_namespace(context, [&](Drive& drive, std::uint32_t nsid) {
+        return plan_detach_namespace(context.host(), drive, nsid, controllers);
+    });
+}
+
+void run_ns_delete(Context& context) {
+    const std::string serial = context.arguments.text(confirm_option).value_or("");
+    change_namespace(context, [&](Drive& drive, std::uint32_t nsid) {
+        return plan_delete_namespace(context.host(), drive, nsid, serial);
+    });
+}
+
+void draw_ns_attach(View envelope, Screen& screen) {
+    draw_change(envelope, screen);
+    if (const View device = envelope["result.device"]; !device.null()) {
+        screen.gap();
+        screen.text(fmt::format("Its block node is {}.", device.text()));
+    }
+}
+
+}  // namespace
+
+CommandSpec ns_attach_command() {
+    return {
+        .name = "ns attach",
+        .alias = "attach-ns",
+        .summary = "Give a namespace to controllers",
+        .description =
+            "It waits for the block node until the deadline. If the namespace is attached already, nothing is sent.",
+        .access = Access::change,
+        .options = {namespace_option, controllers_option},
+        .formats = text_formats(),
+        .examples = {{"/dev/nvme0 -n 3", "Attach namespace 3 to this controller"},
+                     {"/dev/nvme0 -n 3 -c 1,2", "Attach it to both ports of a drive"}},
+        .results = shapes<Change<AttachmentState>>,
+        .run = run_ns_attach,
+        .draw = draw_ns_attach,
+    };
+}
+
+CommandSpec ns_detach_command() {
+    return {
+        .name = "ns detach",
+        .alias = "detach-ns",
+        .summary = "Take a namespace away from controllers",
+        .description =
+            "Its data stays. It refuses a namespace that is in use on this host, and says by what. If the namespace is "
+            "detached already, nothing is sent.",
+        .access = Access::change,
+        .options = {namespace_option, controllers_option},
+        .formats = text_formats(),
+        .examples = {{"nvme0 -n 2 --dry-run --demo", "See the command without sending it"}},
+        .results = shapes<Change<AttachmentState>>,
+        .run = run_ns_detach,
+        .draw = draw_change,
+    };
+}
+
+CommandSpec ns_delete_command() {
+    return {
+        .name = "ns delete",
+        .alias = "delete-ns",
+        .summary = "Delete one namespace, and its data",
+        .description =
+            "This cannot be undone. It refuses a namespace that is in use on this host, or that is attached to a "
+            "controller which is not this host's.",
+        .access = Access::change,
+        .options = {namespace_option.mandatory(), confirm_option},
+        .formats = text_formats(),
+        .examples = {{"nvme0 -n 2 --confirm SIM-0001 --dry-run --demo", "See the command without sending it"}},
+        .results = shapes<Change<AttachmentState>>,
+        .run = run_ns_delete,
+        .draw = draw_change,
+    };
+}
+
+}  // namespace nvmelens::cli

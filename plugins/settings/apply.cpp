@@ -1,0 +1,150 @@
+#include <algorithm>
+
+#include "differences.hpp"
+
+namespace nvmelens {
+using namespace cli;
+
+namespace {
+
+using DriveChange = Change<Differences>;
+
+struct SettingsChange {
+    bool dry_run = false;
+    bool has_failure = false;  ///< even of a drive whose change did not start
+    std::vector<DriveChange> changes;
+
+    [[nodiscard]] bool any_is(ChangeOutcome outcome) const {
+        return std::ranges::count(changes, outcome, &DriveChange::outcome) != 0;
+    }
+
+    [[nodiscard]] ChangeOutcome outcome() const {
+        if (dry_run || any_is(ChangeOutcome::unknown)) {
+            return dry_run ? ChangeOutcome::dry_run : ChangeOutcome::unknown;
+        }
+        if (!any_is(ChangeOutcome::changed) && !any_is(ChangeOutcome::partial)) {
+            return ChangeOutcome::unchanged;
+        }
+        return has_failure ? ChangeOutcome::partial : ChangeOutcome::changed;
+    }
+};
+
+bool has_commands(const DriveChange& change) {
+    return !change.commands.empty();
+}
+
+std::vector<DriveDifference> differences_before(const SettingsChange& all) {
+    std::vector<DriveDifference> list;
+    for (const DriveChange& change : all.changes) {
+        add_differences(list, change.node, change.before);
+    }
+    return list;
+}
+
+}  // namespace
+
+template <>
+const Fields<Difference>& fields_of() {
+    static const Fields<Difference> table{
+        "difference",
+        {
+            {"setting", &Difference::setting, "What differs"},
+            {"wanted", &Difference::wanted, "What the file says"},
+            {"found", &Difference::found, "What the drive has; null if a capture does not hold it"},
+        },
+    };
+    return table;
+}
+
+template <>
+const Fields<DriveChange>& fields_of() {
+    static const auto table = change_fields<Differences>(
+        "drive_settings_change",
+        {{"device", [](const DriveChange& change) { return change.node.device; }, "The drive"},
+         {"serial", [](const DriveChange& change) { return change.node.serial; }, "Its serial"},
+         {"affected_namespaces", &DriveChange::affected, "The namespaces whose recovery level the commands set"}});
+    return table;
+}
+
+template <>
+const Fields<SettingsChange>& fields_of() {
+    using S = SettingsChange;
+    static const Fields<S> table{
+        "settings_change",
+        {
+            {"outcome", [](const S& all) { return all.outcome(); }, outcome_help},
+            {"changed", [](const S& all) { return std::ranges::any_of(all.changes, &DriveChange::changed); },
+             "True unless nothing can have changed"},
+            {"dry_run", &S::dry_run, "Whether --dry-run kept the commands from being sent"},
+            {"would_change", [](const S& all) { return std::ranges::any_of(all.changes, has_commands); },
+             "Whether any command was needed"},
+            {"differences", differences_before, "Where the drives differed from the file before"},
+            {"changes", &S::changes,
+             "What became of each drive whose plan could work; `before` and `after` are its differences"},
+        },
+    };
+    return table;
+}
+
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
+namespace {
+
+void run_settings_apply(Context& context) {
+    const Settings settings = load_settings(context);
+    SettingsChange all{.dry_run = change_options(context).dry_run};
+    const std::vector<Target> targets = matching_targets(context, settings);
+    for (const Target& target : targets) {
+        std::optional<DriveChange> change = try_change<Differences>(context, target, [&](Drive& drive) {
+            return plan_settings(drive, *find_settings(settings, target.drive));
+        });
+        all.has_failure |= !change || !change->errors.empty();
+        if (change) {
+            all.changes.push_back(std::move(*change));
+        }
+    }
+    // Exits 2 and 3 promise that no change was sent, so beside a drive that was changed a refusal exits 6.
+    context.outcome.answered = !all.has_failure || all.any_is(ChangeOutcome::changed);
+    context.outcome.result = !all.changes.empty() || targets.empty() ? to_value(all) : Value();
+}
+
+void draw_settings_apply(View envelope, Screen& screen) {
+    draw_differences(screen, envelope["result.differences"]);
+    const std::vector<View> changes = envelope["result.changes"].items();
+    if (changes.empty()) {
+        screen.text("No drive was changed.");
+    }
+    for (const View change : changes) {
+        screen.gap();
+        draw_outcome(screen, change["device"].text(), change);
+        draw_affected(screen, change);
+    }
+}
+
+}  // namespace
+
+CommandSpec settings_apply_command() {
+    return {
+        .name = "settings apply",
+        .summary = "Make the drives as a settings file says",
+        .description =
+            "It plans all of a drive's changes before it sends the first, and sends none if any cannot work. It only "
+            "adds and sets, and never deletes, detaches or reverts. A second run sends nothing, or finishes a run that "
+            "was cut off.",
+        .access = Access::change_all,
+        .operands = {{"FILE"}},
+        .formats = text_formats(),
+        .examples = {{"/etc/nvmelens/settings.json", "Apply it to every drive that has an entry"},
+                     {"settings.json --dry-run --from drives.json", "Review the commands on a capture"}},
+        .exits =
+            {{exit_usage,
+              "Bad usage or file, or a setting that a drive does not offer or has no room for. No change was sent."},
+             {exit_partial, "Some drives were changed and others failed, or the report could not be written."}},
+        .results = shapes<SettingsChange>,
+        .run = run_settings_apply,
+        .draw = draw_settings_apply,
+    };
+}
+
+}  // namespace nvmelens::cli

@@ -1,0 +1,75 @@
+#include "differences.hpp"
+
+#include "nvmelens/input.hpp"
+
+namespace nvmelens {
+using namespace cli;
+
+template <>
+const Fields<DriveDifference>& fields_of() {
+    using D = DriveDifference;
+    static const Fields<D> table{
+        "setting_difference",
+        {
+            {"device", &D::device, "The drive"},
+            {"serial", &D::serial, "Its serial"},
+            {"setting", &D::setting, "What differs"},
+            {"wanted", &D::wanted, "What the file says"},
+            {"found", &D::found,
+             "What the drive has, or why it cannot have the setting; null if a capture does not hold it"},
+        },
+    };
+    return table;
+}
+
+}  // namespace nvmelens
+
+namespace nvmelens::cli {
+
+void add_differences(std::vector<DriveDifference>& list, const DriveNode& drive, const Differences& differences) {
+    for (const Difference& difference : differences) {
+        list.push_back({difference, drive.device, drive.serial});
+    }
+}
+
+Settings load_settings(const Context& context) {
+    constexpr std::size_t most_bytes = std::size_t{16} << 20;
+    const std::string& path = context.arguments.files.at(0);
+    const std::string text = to_utf8(read_input(path, most_bytes));
+    try {
+        return parse_settings(text);
+    } catch (const Error& error) {
+        throw Error(error.kind(), fmt::format("{}: {}", input_name(path), error.what()));
+    }
+}
+
+std::vector<Target> matching_targets(Context& context, const Settings& settings) {
+    std::vector<Target> matching;
+    for (Target& target : context.targets()) {
+        if (find_settings(settings, target.drive) != nullptr) {
+            matching.push_back(std::move(target));
+        } else if (!context.arguments.operands.empty()) {
+            context.outcome.add(
+                {.warnings = {{"no_entry_matches", "it matches no entry of the file, so it is left alone"}}},
+                short_name(target.drive.device));
+        }
+    }
+    if (matching.empty() && context.arguments.operands.empty()) {
+        context.outcome.warnings.push_back({"no_entry_matches", "no drive here matches an entry of the file"});
+    }
+    return matching;
+}
+
+void draw_differences(Screen& screen, View differences) {
+    Grid grid{.headings = {"DRIVE", "SERIAL", "SETTING", "WANTED", "FOUND"}, .expendable = {"SERIAL"}};
+    for (const View entry : differences.items()) {
+        grid.rows.push_back({{short_name(entry["device"].text())},
+                             cell(entry["serial"]),
+                             cell(entry["setting"]),
+                             cell(entry["wanted"]),
+                             cell(entry["found"])});
+    }
+    screen.add(grid);
+}
+
+}  // namespace nvmelens::cli

@@ -1,0 +1,162 @@
+"""Namespaces, levels and declared settings, planned on captures."""
+
+import json
+from pathlib import Path
+
+import pytest
+from tool import CUSTOMER_UUID, FIXTURE, VENDOR_UUID, drive, envelope, failure, pick, result, run, text
+
+RIG = ("--from", FIXTURE)
+IDS = [f"{digit * 8}-0000-0000-0000-{digit * 12}" for digit in "123"]
+
+
+def declared(**entry):
+    """A file for the demo's drive with NVM Sets: 1 has 400 GB left, 2 has 1 TB, and 3 has 200 GB."""
+    Path("file").write_text(json.dumps({"version": 1, "drives": [{"match": {"model": "Simulated NVM*"}} | entry]}))
+    return "file"
+
+
+def planned(**entry):
+    (change,) = result("settings", "apply", declared(**entry), "--dry-run", "--demo")["changes"]
+    return change["commands"]
+
+
+def test_the_list_has_each_namespace_and_the_room():
+    listed = result("ns", "list", "nvme0", "--demo")
+    assert [pick(entry, "serial", "nsid", "attached", "device", "size_bytes", "nvm_set", "endurance_group")
+            for entry in listed["namespaces"]] == [("SIM-0001", 1, True, "/dev/nvme0n1", 1600 * 10**9, 1, 1),
+                                                   ("SIM-0001", 2, True, "/dev/nvme0n2", 800 * 10**9, 3, 2)]
+    assert [room["unallocated_bytes"] // 10**9 for room in listed["room"]] == [400, 1000, 200]
+    assert envelope("ns", "list", "nvme1", *RIG)["drives"][0]["warnings"][0]["id"] == "detached_unknown"
+
+
+@pytest.mark.parametrize("size, expected", [("max", 400 * 10**9), ("12.5%", 250 * 10**9), ("4k", 4096)])
+def test_sizes(size, expected):
+    change = result("ns", "create", "nvme0", "--set", 1, "--size", size, "-b", 512, "--dry-run", "--demo")
+    assert change["outcome"] == "dry_run" and change["planned"]["size_bytes"] == expected
+
+
+@pytest.mark.parametrize("line, words", [
+    ("create nvme0 --size max", "needs --set"),
+    ("create nvme0 --size 101% --set 1", "is not valid"),
+    ("create nvme0 --size 50% --set 1", "do not fit"),
+    ("create nvme0 --size 1G --group 1", "use --set"),
+    ("attach nvme0", "choose it with -n"),
+    ("attach nvme0 -n 3", "this drive has 1, 2"),
+    ("attach nvme0 -n 1 -c 1,x", "is not valid"),
+    ("detach nvme0n1 -n 2", "is namespace 1, not 2"),
+    ("delete nvme0n2 --confirm SIM-0001", "needs --namespace-id"),
+    ("delete nvme0 -n 2", "needs --confirm"),
+    ("delete nvme0 -n 2 --confirm SIM-0002", "not this drive's serial"),
+    ("delete nvme0 -n 0xffffffff --confirm SIM-0001", "is not valid"),
+    ("delete nvme0 -n all --confirm SIM-0001", "is not valid"),
+    ("delete nvme0 -n 2 --confirm SIM-0001 --force", "no option --force"),
+])
+def test_refusals(line, words):
+    assert words in failure("ns", *line.split(), "--dry-run", "--demo")
+
+
+def test_a_mount_in_a_capture_is_a_use():
+    recorded = json.loads(text("capture", "--demo", "--output", "-"))
+    recorded["drives"][0]["namespaces"][1]["mounts"] = ["/srv"]
+    Path("saved").write_text(json.dumps(recorded))
+    assert "mounted at /srv" in failure("ns", "detach", "nvme0n2", "--dry-run", "--from", "saved")
+
+
+def test_a_namespace_stands_for_its_set_only_if_it_is_alone(capture):
+    change = result("rrl", "set", "nvme1n2", "--level", 15, "--dry-run", *RIG)
+    (named,) = change["affected_namespaces"]
+    assert named["device"] == "/dev/nvme1n2"
+    assert [command["cdw11"] for command in change["commands"]] == [named["nvm_set"]]
+    assert [entry["nvm_set"] for entry in drive("rrl", "get", "nvme1", "-n", 7, *RIG)["read_recovery"]["levels"]] == [5]
+    shared = capture.put("FULL", "Identify Namespace 7", 100, 1, 2).save()
+    message = failure("rrl", "set", "nvme1", "-n", 1, "--level", 15, "--dry-run", "--from", shared)
+    assert "NVM Set 1 with namespace 7" in message and "--set 1" in message
+
+
+def test_a_drive_without_lists_gets_what_its_bits_say():
+    listed = result("id", "supported", "SIM-0002", "--demo")
+    # OACS bit 4 and LPA bit 1, beside the three that are mandatory.
+    assert [pick(entry, "id", "uuid", "from_capabilities") for entry in listed["logs"]] == [
+        (log, None, True) for log in (1, 2, 3, 5, 6)]
+
+
+@pytest.mark.parametrize("source", [("--demo",), RIG])
+def test_what_is_exported_is_found_again(source):
+    exported = run("settings", "export", *source).stdout
+    checked = result("settings", "check", "-", *source, input=exported)
+    assert checked == {"differences": [], "drives_checked": len(envelope("list", *source, code=None)["drives"])}
+    assert not result("settings", "apply", "-", "--dry-run", *source, input=exported)["would_change"]
+
+
+def test_the_first_entry_that_matches_counts_and_a_sets_own_level_wins():
+    Path("file").write_text("""// comments are allowed
+        {"version": 1, "drives": [
+          {"match": {"serial": "SIM-000[12]", "firmware": "9*"}, "recovery_levels": [{"level": 0}]},
+          {"match": {"serial": "SIM-0001"}, "recovery_levels": [{"set": "0x2", "level": "default"}, {"level": 8}]},
+          {"match": {"model": "*QLC*"}, "recovery_levels": [{"level": 8}]},
+          {"match": {"serial": "SIM-0001"}, "recovery_levels": [{"level": 15}]}]}""")
+    differences = result("settings", "check", "file", "--demo", code=1)["differences"]
+    assert [pick(entry, "serial", "setting", "wanted", "found") for entry in differences] == [
+        ("SIM-0001", "recovery level of NVM Set 1", "8", "4 (default)"),
+        ("SIM-0001", "recovery level of NVM Set 3", "8", "4 (default)"),
+        ("SIM-0002", "recovery level", "8", "this drive has no Read Recovery Levels")]
+    assert "no Read Recovery Levels" in failure("settings", "apply", "file", "--dry-run", "--demo", code=3)
+    assert "WANTED" in text("settings", "check", "file", "nvme0", "--demo", code=1)
+    assert "also an input" in failure("settings", "check", "file", "--demo", "--output", "file")
+
+
+def test_attributes_get_a_slot_each():
+    commands = planned(performance_attributes=[{"id": each, "data_hex": "01"} for each in IDS[:2]])
+    assert [command["cdw11"] for command in commands] == [0xC2, 0xC3]
+
+
+def test_a_namespace_counts_for_one_entry_and_for_the_one_that_needs_it():
+    # The one of 800 GB is in set 3, which has no room for another; so the first entry gets a new one, in set 2.
+    create, _ = planned(namespaces=[{"size": "800GB"}, {"size": "800GB", "set": 3}])
+    assert bytes.fromhex(create["data_hex"])[100] == 2
+    assert planned(namespaces=[{"size": "80%", "set": 3}, {"size": "1600GB", "block_size": "4k"}]) == []
+
+
+@pytest.mark.parametrize("entry, code, words", [
+    ({"namespaces": [{"set": 3, "size": "96GiB", "count": 2}]}, 2, "after the other new namespaces"),
+    ({"namespaces": [{"set": 3, "size": "96GiB"}, {"set": 3, "size": "97GiB"}]}, 2, "do not fit"),
+    ({"namespaces": [{"size": "4k", "count": 1024}, {"size": "8k", "count": 1024}]}, 2, "at most 2048 namespaces"),
+    ({"namespaces": [{"set": 4, "size": "4k"}]}, 2, "has 1, 2, 3"),
+    ({"namespaces": [{"size": "10%"}]}, 2, 'needs "set"'),
+    ({"performance_attributes": [{"id": each, "data_hex": ""} for each in [*IDS[:2], VENDOR_UUID]]}, 2, "2 saveable"),
+    ({"recovery_levels": [{"level": 7}]}, 2, "offers 0, 4, 8, 15"),
+    ({"features": [{"id": "E0h", "value": 1}]}, 3, "does not have it"),
+    ({"features": [{"id": "F1h", "uuid": IDS[0], "value": 1}]}, 3, CUSTOMER_UUID),
+])
+def test_a_plan_that_cannot_work_is_refused_whole(entry, code, words):
+    assert words in failure("settings", "apply", declared(**entry), "--dry-run", "--demo", code=code)
+    assert result("settings", "check", "file", "--demo", code=1)["differences"]
+
+
+@pytest.mark.parametrize("contents, words", [
+    ("", "line 1"),
+    ('{"version": 1,\n\n "drives": [,]}', "line 3 is not valid JSON"),
+    ('{"version": 1, "drives": []}\n{}', "line 2"),
+    ("[]", "the file is not valid"),
+    ('{"drives": []}', 'needs the key "version"'),
+    ('{"version": 2, "hosts": []}', "version is not 1"),
+    ('{"version": 1, "drives": [], "drives": []}', "drives is given twice"),
+    ({"match": {"modle": "x"}}, "drives[0].match.modle is an unknown key"),
+    ({"match": {"serial": 5}}, "match.serial is not valid"),
+    ({"recovery_levels": {"level": 4}}, "use a list"),
+    ({"recovery_levels": [{"level": 16}]}, "recovery_levels[0].level is not valid"),
+    ({"recovery_levels": [{"level": 4, "save": "yes"}]}, "true or false"),
+    ({"recovery_levels": [{"level": 4, "set": None}]}, "[0].set is not valid"),
+    ({"recovery_levels": [{"level": 4, "set": 1}, {"level": 8, "set": "1h"}]}, "[1] is about the same setting"),
+    ({"performance_attributes": [{"id": IDS[0], "data_hex": "123"}]}, "data_hex is not valid"),
+    ({"features": [{"id": "12h", "value": 1}]}, "is not one dword"),
+    ({"features": [{"id": 2, "value": -1}]}, "value is not valid"),
+    ({"namespaces": [{"size": "max"}]}, "another size at each run"),
+    ({"namespaces": [{"size": 1.5}]}, "size is not valid"),
+    ({"namespaces": [{"size": "1G", "count": 0}]}, "count is not valid"),
+])
+def test_a_bad_file_is_refused_before_any_drive_is_looked_for(contents, words):
+    Path("file").write_text(contents) if isinstance(contents, str) else declared(**contents)
+    for verb in ("check", "apply"):
+        assert words in failure("settings", verb, "file", "/dev/no-such-drive")
