@@ -1,6 +1,8 @@
 # Gathers every host's inventory into one NDJSON file, a line per drive:
 #   ansible-playbook -i hosts nvmelens.yml
 #   nvmelens fleet nvme-inventory.ndjson
+# With a settings file, it first makes the drives as that says; --check only tells what would change:
+#   ansible-playbook -i hosts nvmelens.yml -e nvmelens_settings=settings.json
 # With a level, it first sets that on every drive that has Read Recovery Levels:
 #   ansible-playbook -i hosts nvmelens.yml -e nvmelens_level=fast-fail
 - name: Set and gather NVMe settings
@@ -13,6 +15,18 @@
     nvmelens_save: false
     nvmelens_inventory_file: "{{ playbook_dir }}/nvme-inventory.ndjson"
   tasks:
+    - name: Apply the settings
+      ansible.builtin.command:
+        argv: "{{ [nvmelens, 'settings', 'apply', '-', '-o', 'json'] + (['--dry-run'] if ansible_check_mode else []) }}"
+        stdin: "{{ lookup('file', nvmelens_settings) | string }}"
+      register: applied
+      when: nvmelens_settings is defined
+      check_mode: false
+      # A run that failed may have changed something too.
+      changed_when: >-
+        ((applied.stdout or '{}') | from_json).result['would_change' if ansible_check_mode else 'changed'] | default(false)
+      ignore_errors: true
+
     - name: Find the drives
       ansible.builtin.command:
         argv: "{{ [nvmelens, 'list', '-o', 'json'] + nvmelens_devices }}"
@@ -32,7 +46,8 @@
            | selectattr('supports.read_recovery_levels') | map(attribute='device') | list }}
       register: level
       check_mode: false
-      changed_when: level.rc == 0 and (level.stdout | from_json).result.would_change
+      changed_when: >-
+        ((level.stdout or '{}') | from_json).result['would_change' if ansible_check_mode else 'changed'] | default(false)
       ignore_errors: true
 
     - name: Read the inventory
@@ -60,8 +75,10 @@
       run_once: true
       changed_when: false
 
-    # Last, so that a drive that refuses the level does not cost its host's inventory.
-    - name: Fail if a level was not set
+    # Last, so that a drive that refuses a setting does not cost its host's inventory.
+    - name: Fail if a setting was not made
       ansible.builtin.fail:
-        msg: "{{ level.results | selectattr('failed') | map(attribute='stderr') | list }}"
-      when: level is failed
+        msg: >-
+          {{ ([applied] + level.results | default([])) | selectattr('failed', 'defined') | selectattr('failed')
+             | map(attribute='stderr', default='it could not be run') | list }}
+      when: applied is failed or level is failed
