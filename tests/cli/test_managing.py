@@ -1,10 +1,12 @@
 """Namespaces, levels and declared settings, planned on captures."""
 
 import json
+import re
+import subprocess
 from pathlib import Path
 
 import pytest
-from tool import CUSTOMER_UUID, FIXTURE, VENDOR_UUID, drive, envelope, failure, pick, result, run, text
+from tool import BINARY, CUSTOMER_UUID, FIXTURE, ROOT, VENDOR_UUID, drive, envelope, failure, pick, result, run, text
 
 RIG = ("--from", FIXTURE)
 IDS = [f"{digit * 8}-0000-0000-0000-{digit * 12}" for digit in "123"]
@@ -160,3 +162,18 @@ def test_a_bad_file_is_refused_before_any_drive_is_looked_for(contents, words):
     Path("file").write_text(contents) if isinstance(contents, str) else declared(**contents)
     for verb in ("check", "apply"):
         assert words in failure("settings", verb, "file", "/dev/no-such-drive")
+
+
+@pytest.mark.parametrize("level, changed, failed", [(15, 1, 0), (4, 0, 0), (7, 0, 1)])
+def test_the_playbooks_check_mode_tells_what_would_change(tmp_path, level, changed, failed):
+    """The demo refuses any change that is not a dry run."""
+    program = tmp_path / "on-demo"
+    program.write_text(f'#!/bin/sh\nexec "{BINARY}" "$@" --demo\n')
+    program.chmod(0o755)
+    variables = {"nvmelens": str(program), "ansible_become": False, "ansible_python_interpreter": "python3",
+                 "nvmelens_settings": str(tmp_path / declared(recovery_levels=[{"level": level}])),
+                 "nvmelens_inventory_file": str(tmp_path / "inventory")}
+    command = ["ansible-playbook", "-i", "here,", "-c", "local", "--check", "-e", json.dumps(variables),
+               ROOT / "contrib/ansible/nvmelens.yml"]
+    printed = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True).stdout
+    assert re.search(f"changed={changed} +unreachable=0 +failed={failed}", printed), printed

@@ -206,16 +206,15 @@ def test_the_playbook_changes_nothing_the_second_time():
     variables = {"nvmelens": BINARY, "ansible_become": False}
     settings = {"ANSIBLE_PIPELINING": "1", "ANSIBLE_REMOTE_TMP": "/run/tmp", "ANSIBLE_PYTHON_INTERPRETER": "python3"}
 
-    def play(*names, flags=(), **more):
+    def play(*names, **more):
         log, chosen = Log(), json.dumps(variables | more | {"nvmelens_devices": [node(name) for name in names]})
-        command = ["ansible-playbook", "-i", "here,", "-c", "local", "-e", chosen, *flags, "nvmelens.yml"]
+        command = ["ansible-playbook", "-i", "here,", "-c", "local", "-e", chosen, "nvmelens.yml"]
         printed = subprocess.run(command, stdout=subprocess.PIPE, text=True, env=os.environ | settings).stdout
         print(printed)
         changed, failed = re.search(r"changed=(\d+) +unreachable=0 +failed=(\d+)", printed).groups()
         return int(changed), int(failed), len(log.changes("full") + log.changes("tenants"))
 
     declared = {"nvmelens_settings": "declared.json"}
-    assert play("tenants", flags=["--check"], **declared) == (1, 0, 0)
     # "odd" offers no level 8, which fails the play, but only after the others are set and the file is written.
     assert play("full", "old", "odd", nvmelens_level=8, **declared) == (2, 1, 5)
     lines = map(json.loads, Path("nvme-inventory.ndjson").read_text().splitlines())

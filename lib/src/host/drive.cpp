@@ -166,7 +166,11 @@ void Drive::through(const std::string& controller, const std::function<void()>& 
 }
 
 Command Drive::routed(Command command) const {
-    const NamespaceNode* const about = names_namespace(command) ? node_.find_namespace(command.nsid) : nullptr;
+    // Any controller can attach, detach or delete a namespace, so those go to the one that was named.
+    const bool manages =
+        command.opcode == opcode::namespace_attachment || command.opcode == opcode::namespace_management;
+    const NamespaceNode* const about =
+        names_namespace(command) && !manages ? node_.find_namespace(command.nsid) : nullptr;
     const std::string& path = about != nullptr && !pinned_ ? node_.path_to(*about) : node_.device;
     command.controller = path == opened_ ? "" : path;
     return command;
