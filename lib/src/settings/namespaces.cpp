@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 #include "change/namespace_planner.hpp"
@@ -51,7 +52,15 @@ public:
     explicit NamespaceComparison(Comparison& comparison) : comparison_(comparison), drive_(comparison.drive) {}
 
     void run(const std::vector<NamespaceSetting>& wanted) {
+        // The entries that leave least open come first, to existing namespaces and to the room that is left.
+        std::multimap<int, NamespaceSetting> by_openness;
         for (const NamespaceSetting& setting : wanted) {
+            const NewNamespace& shape = setting.shape;
+            by_openness.emplace((shape.nvm_set || shape.endurance_group ? 0 : 2) + (shape.block_bytes ? 0 : 1),
+                                setting);
+        }
+        for (const auto& entry : by_openness) {
+            const NamespaceSetting& setting = entry.second;
             examine(setting, [&] {
                 const NewNamespace& shape = setting.shape;
                 wishes_.push_back(
@@ -66,13 +75,8 @@ public:
         if (!matched) {
             return;
         }
-        // An entry that leaves the set open takes its room last, from what the others leave.
-        for (const bool names_set : {true, false}) {
-            for (Wish& wish : wishes_) {
-                if (wish.setting.shape.nvm_set.has_value() == names_set) {
-                    examine(wish.setting, [&] { conclude(wish); });
-                }
-            }
+        for (Wish& wish : wishes_) {
+            examine(wish.setting, [&] { conclude(wish); });
         }
     }
 
