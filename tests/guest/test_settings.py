@@ -223,7 +223,7 @@ def test_the_playbook_changes_nothing_the_second_time():
     fleet = json.loads(run("fleet", "nvme-inventory.ndjson", "-o", "json", code=1).stdout)["result"]
     assert {entry["serial"] for entry in fleet["drives"]} == set(recovery)
     assert (fleet["host_count"], fleet["skipped"]) == (1, [])
-    assert play("full", "old", nvmelens_level=8, **declared) == (0, 0, 0)
+    assert play("full", "old", nvmelens_level=8) == (0, 0, 0)
     reset("tenants")
     run("rrl", "set", node("full"), "--all-sets", "--level", 4)
 
