@@ -32,7 +32,7 @@ public:
     void request(const std::string& line) { text_ += line + "\n"; }
     void section(std::string_view title) { request(fmt::format(".SH {}", title)); }
 
-    /// Broken into short lines, with `code` in bold.
+    /// Writes a paragraph as short lines of roff, with `code` in bold.
     void prose(std::string_view paragraph) {
         std::string line;
         for (const std::string_view word : split(paragraph, ' ')) {

@@ -20,7 +20,7 @@ struct ExitMeaning {
     std::string_view meaning;
 };
 
-/// What a monitoring system makes of a plugin's exit code. Only `-o nagios` exits with these.
+/// The exit codes of a Nagios plugin. Only `-o nagios` uses them.
 enum class ServiceState : std::uint8_t { ok, warning, critical, unknown };
 
 }  // namespace nvmelens::cli

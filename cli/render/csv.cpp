@@ -7,7 +7,7 @@
 namespace nvmelens::cli {
 namespace {
 
-/// The dotted paths of the scalars below a field. They come from its shape, so that every host has the same columns.
+/// Adds the dotted path of each scalar below `field`. Paths come from the schema, so all hosts have the same columns.
 void add_paths(const Field& field, const std::string& prefix, std::vector<std::string>& paths) {
     const std::string path = prefix + std::string(field.key);
     if (field.shape.table() != nullptr) {
@@ -22,7 +22,7 @@ void add_paths(const Field& field, const std::string& prefix, std::vector<std::s
     }
 }
 
-/// A spreadsheet would run text that starts like a formula, even in quotes.
+/// Quotes a cell. Text that starts like a formula gets a leading ', since a spreadsheet would run it even in quotes.
 std::string quoted(const std::string& raw) {
     const std::string text = printable(raw);
     const std::size_t first = text.find_first_not_of(' ');
@@ -35,7 +35,7 @@ std::string quoted(const std::string& raw) {
     return cell + '"';
 }
 
-/// Several values, and the items of lists, share one cell.
+/// Joins several values, and the items of any lists among them, into one cell.
 std::string shared_cell(const std::vector<View>& values) {
     std::vector<std::string> parts;
     for (const View value : values) {
@@ -62,7 +62,7 @@ struct Column {
     [[nodiscard]] std::string heading() const { return of_namespace && path == "device" ? "namespace_device" : path; }
 };
 
-/// Those of the sections that `drive` has, which every drive has too.
+/// The columns for the sections that `drive` has. One drive is enough: all drives of an inventory have the same.
 std::vector<Column> inventory_columns(const FieldTable& drive_table, View drive) {
     std::vector<std::string> drive_paths{"host", "collected_at"};
     std::vector<std::string> namespace_paths;

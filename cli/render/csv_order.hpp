@@ -4,8 +4,8 @@
 
 namespace nvmelens::cli {
 
-/// The released columns of an inventory's CSV. Scripts count on their positions, so any other column follows them.
-/// A release adds its new ones at the end.
+/// The released columns of an inventory's CSV. Scripts rely on their positions, so unlisted columns come last.
+/// Append the new columns here at each release.
 inline constexpr std::string_view released_csv_columns =
     "host collected_at device paths serial model firmware nvme_version subsystem_nqn transport supports.uuid_list "
     "supports.nvm_sets supports.endurance_groups supports.read_recovery_levels supports.performance_characteristics "

@@ -108,7 +108,7 @@ std::vector<Term> terms_in(std::string_view text) {
     std::set<std::string_view> words;
     for (std::size_t at = 0; at < text.size(); ++at) {
         const std::size_t start = at;
-        // A colour's escape sequence ends in "m", straight before the word.
+        // Skip colour escapes: their final "m" would be taken for the start of the next word.
         if (text[at] == '\x1b') {
             at = std::min(text.find('m', at), text.size());
             continue;

@@ -10,17 +10,17 @@ namespace nvmelens::cli {
 
 struct Term {
     std::string_view name;
-    bool cryptic = false;  ///< a field of the specification, which is spelled out wherever it is shown
+    bool cryptic = false;  ///< an abbreviation from the specification; output that shows it gets a legend
     std::string_view meaning;
 };
 
-/// The one glossary, behind the manual's page and the legends.
+/// The source of both the manual's glossary and the legends below output.
 std::span<const Term> glossary();
 
-/// The cryptic terms that `text` has as whole words.
+/// The terms marked `cryptic` that occur in `text` as whole words.
 std::vector<Term> terms_in(std::string_view text);
 
-/// Lines that spell out terms_in(`text`), after a blank one; or nothing.
+/// A blank line and the definitions of terms_in(`text`). Empty if there are no such terms.
 std::string legend_for(std::string_view text, const Terminal& terminal);
 
 }  // namespace nvmelens::cli

@@ -31,7 +31,7 @@ std::string_view first_character(std::string_view text) {
     return text.substr(0, length);
 }
 
-/// Loading a locale costs more than a short command, so it waits for a character that we do not know.
+/// The width of a character outside `own_glyphs`. Loads the locale lazily, as that takes longer than a short command.
 std::size_t foreign_width(std::string_view character) {
     static const locale_t unicode = [] {
         const locale_t neutral = ::newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
@@ -44,7 +44,7 @@ std::size_t foreign_width(std::string_view character) {
     const locale_t before = ::uselocale(unicode);
     const int width = ::wcwidth(static_cast<wchar_t>(code));
     ::uselocale(before);
-    // Taking an unknown character for a wide one may spoil a column, but never overflows the line.
+    // Assume that an unknown character is wide: that may misalign a column, but never overflows the line.
     return width < 0 ? 2 : static_cast<std::size_t>(width);
 }
 

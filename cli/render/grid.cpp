@@ -15,7 +15,7 @@ namespace {
 using Cells = std::vector<Cell>;
 
 constexpr std::size_t column_gap = 2;
-/// How narrow a wrapped column may get, and still be read.
+/// The narrowest that a wrapped column may get and stay readable.
 constexpr std::size_t least_on_terminal = 24;
 constexpr std::size_t least_in_pipe = 40;
 
@@ -71,7 +71,7 @@ Layout lay_out(const Grid& grid, bool bars, std::size_t room, std::size_t least)
     return layout;
 }
 
-/// Returns whether the grid had such a column.
+/// Removes the column under `heading`. Returns false if there is none.
 bool drop_column(Grid& grid, const std::string& heading) {
     const auto found = std::ranges::find(grid.headings, heading);
     if (found == grid.headings.end()) {
@@ -87,7 +87,7 @@ bool drop_column(Grid& grid, const std::string& heading) {
     return true;
 }
 
-/// A row as a grid of its own, with a line for each heading and its cell.
+/// Transposes a row into a two-column grid: one line of heading and value for each cell that is not empty.
 Grid turned(const Grid& grid, const Cells& row) {
     Grid lines{.indent = grid.indent};
     for (std::size_t i = 0; i < row.size(); ++i) {

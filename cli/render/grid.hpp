@@ -4,7 +4,7 @@
 
 namespace nvmelens::cli {
 
-/// Whether every column has room on `screen`, for a command that has another layout if not.
+/// Whether `grid` fits `screen` without losing a column, so that a command can choose a narrower layout.
 bool fits_whole(const Grid& grid, const Screen& screen);
 
 }  // namespace nvmelens::cli

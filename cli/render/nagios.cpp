@@ -10,7 +10,7 @@ namespace nvmelens::cli {
 
 std::string to_nagios(const StatusLine& status) {
     constexpr std::array states{"OK", "WARNING", "CRITICAL", "UNKNOWN"};
-    // A bar starts the performance data, and the format has no way to quote one.
+    // In Nagios output '|' starts the performance data, and cannot be escaped.
     const auto without_bars = [](const std::string& raw) {
         std::string text = printable(raw);
         std::ranges::replace(text, '|', '/');

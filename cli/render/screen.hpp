@@ -15,7 +15,7 @@ namespace nvmelens::cli {
 struct Terminal {
     std::optional<std::size_t> columns;  ///< none for a pipe or a file, where no word is broken and no column dropped
     bool colour = false;
-    bool utf8 = false;  ///< if not, all that is drawn becomes ASCII
+    bool utf8 = false;  ///< if false, output is converted to ASCII
 };
 
 enum class Style : std::uint8_t { plain, bold, dim, good, caution, bad };
@@ -23,25 +23,25 @@ enum class Style : std::uint8_t { plain, bold, dim, good, caution, bad };
 struct Cell {
     std::string text;  ///< made printable when it is drawn
     Style style = Style::plain;
-    bool right = false;  ///< aligned, as numbers are
-    bool spans = false;  ///< the last of a short row: it runs on under the other columns, and belongs to no heading
-    std::string bar;     ///< a picture of the value, drawn before it in a Grid that has room
+    bool right = false;  ///< right-aligned, for numbers
+    bool spans = false;  ///< for the last cell of a short row: it spans the remaining columns and has no heading
+    std::string bar;     ///< a bar graph of the value, drawn before the text if the Grid has room
 };
 
-/// Columns that line up. To fit a terminal, the last one wraps, then bars go, and then the expendable columns.
+/// Aligned columns. To fit a terminal, the last column wraps, then bars are dropped, then the expendable columns.
 /// If that is not enough, each row is stacked, with a line for each cell.
 struct Grid {
     std::size_t indent = 0;
-    std::vector<std::string> headings;  ///< may be none
+    std::vector<std::string> headings;  ///< may be empty
     std::vector<std::vector<Cell>> rows;
-    std::vector<std::string> expendable;  ///< headings, the least useful first
+    std::vector<std::string> expendable;  ///< headings of the columns that may be dropped, the least useful first
 };
 
 class Screen {
 public:
     explicit Screen(Terminal terminal) : terminal_(terminal) {}
 
-    /// The cells, one straight after another; or, if the terminal is too narrow, each as a paragraph.
+    /// Prints the cells on one line with no separator, or each as a paragraph if the terminal is too narrow.
     void line(const std::vector<Cell>& cells);
     /// A wrapped paragraph. A `command in backquotes` is kept in one piece.
     void text(std::string_view paragraph, std::size_t indent = 0, Style style = Style::plain);
@@ -49,25 +49,25 @@ public:
     void command(std::string_view words, std::size_t indent = 0, Style style = Style::plain);
     /// A paragraph that is safe to paste along with a command: each line starts with "# ".
     void comment(std::string_view paragraph, std::size_t indent = 0);
-    /// A blank line, unless there is one or this is the top.
+    /// Adds a blank line, except at the top or after another blank line.
     void gap();
     /// A gap and a bold line.
     void heading(std::string_view title);
-    /// Draws nothing if it has no rows.
+    /// Draws `grid`, unless it has no rows.
     void add(Grid grid);
 
     /// The columns that a line may take, for a drawing that scales. In a pipe, there is no limit.
     [[nodiscard]] std::size_t width() const { return terminal_.columns.value_or(SIZE_MAX); }
 
-    /// The text, without a gap at its end.
+    /// Returns the text drawn so far, without a trailing blank line.
     std::string take();
 
 private:
-    /// Printable, and in the terminal's characters.
+    /// printable(`raw`), converted to ASCII if the terminal lacks UTF-8.
     [[nodiscard]] std::string legible(std::string_view raw) const;
     /// The lines of a paragraph that starts `margin` columns in.
     [[nodiscard]] std::vector<std::string> paragraph_lines(std::string_view raw, std::size_t margin) const;
-    /// Adds a line of legible cells, however wide.
+    /// Adds a line without wrapping it. The cells must have been through legible().
     void put(const std::vector<Cell>& cells);
     void put_row(const std::vector<Cell>& row, const std::vector<std::size_t>& widths, std::size_t indent);
     void stack(const Grid& grid);

@@ -7,7 +7,7 @@
 namespace nvmelens::cli {
 namespace {
 
-/// Splits at each space that is not between a pair of one of `quotes`.
+/// Splits `text` at spaces outside quotes. `quotes` lists the quote characters.
 std::vector<std::string_view> pieces_of(std::string_view text, std::string_view quotes) {
     std::vector<std::string_view> pieces;
     std::size_t start = 0;
@@ -84,7 +84,7 @@ std::vector<std::string> wrap_command(std::string_view words, std::size_t indent
     if (indent + display_width(words) <= width) {
         return {margin + std::string(words)};
     }
-    const std::size_t room = std::max(width, indent + 8) - 2;  // the rest is for " \"
+    const std::size_t room = std::max(width, indent + 8) - 2;  // leave two columns for " \"
     std::vector<std::string> lines;
     for (const std::string& phrase : phrases_of(words, room - indent - 2)) {
         if (lines.empty()) {
@@ -95,7 +95,7 @@ std::vector<std::string> wrap_command(std::string_view words, std::size_t indent
             lines.back() += " \\";
             lines.emplace_back(indent + 2, ' ') += phrase;
         }
-        // A shell joins a word that goes on in the first column, unless it is quoted: that is left for the terminal.
+        // Break a long word with a backslash and no indent, so the shell rejoins it. Not safe in single quotes.
         while (display_width(lines.back()) > room && phrase.find_first_of("'\\") == std::string::npos) {
             const std::size_t fits = bytes_that_fit(lines.back(), room);
             std::string rest = lines.back().substr(fits);

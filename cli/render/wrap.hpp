@@ -12,14 +12,14 @@ namespace nvmelens::cli {
 /// Prose is hard to read in longer lines than this, even where there is room.
 inline constexpr std::size_t prose_width = 100;
 
-/// Breaks at spaces, but not within `backquotes`, into lines of `width`. A piece that is wider has a line to itself,
-/// and is broken only if it exceeds `limit`.
+/// Wraps `text` to `width`, breaking at spaces outside `backquotes`. A wider word or quotation gets its own line, and
+/// is broken only if it exceeds `limit`.
 std::vector<std::string> wrap_prose(std::string_view text, std::size_t width, std::size_t limit);
 
-/// The width of the widest piece that wrap_prose() would rather not break.
+/// The width of the widest word or `quotation` in `text`: the pieces that wrap_prose() avoids breaking.
 std::size_t widest_piece(std::string_view text);
 
-/// Lines of `width` that a shell reads as the one line `words`, the first of them indented by `indent`.
+/// Wraps the shell command `words` to `width` with backslash continuations. The first line is indented by `indent`.
 std::vector<std::string> wrap_command(std::string_view words, std::size_t indent, std::size_t width);
 
 }  // namespace nvmelens::cli

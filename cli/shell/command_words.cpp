@@ -1,4 +1,4 @@
-// What has to be known of a command line before its command's parser can be built.
+// A first pass over the command line, to find the command before its parser can be built.
 
 #include <fmt/core.h>
 

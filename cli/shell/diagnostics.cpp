@@ -15,7 +15,7 @@
 namespace nvmelens::cli {
 namespace {
 
-/// Messages by what they say, in the order of their first mention.
+/// Groups messages that differ only in their subject, in order of first appearance.
 class Diagnostics {
 public:
     /// `message` may start with its subject: "nvme0: ...", "skipped FILE: ...".
@@ -79,7 +79,7 @@ void print_diagnostics(View envelope, Format format) {
     add_all(envelope, "");
     const std::vector<std::string> lines = diagnostics.lines();
     std::ranges::for_each(lines, tell_wrapped);
-    // A log needs no legend.
+    // Explain abbreviations only on a terminal, to keep them out of log files.
     if (!lines.empty() && ::isatty(STDERR_FILENO) != 0) {
         write_all(STDERR_FILENO, legend_for(join(lines), terminal_at(STDERR_FILENO)));
     }

@@ -4,8 +4,8 @@
 
 namespace nvmelens::cli {
 
-/// Prints the envelope's warnings and errors on standard error, whatever the format. One that holds for many drives or
-/// files is printed once, with their number.
+/// Prints the envelope's warnings and errors on standard error, whatever the format. A warning that many drives or
+/// files share is printed once, with their count.
 void print_diagnostics(View envelope, Format format);
 
 }  // namespace nvmelens::cli

@@ -9,7 +9,7 @@ namespace nvmelens::cli {
 
 inline constexpr std::string_view program_summary = "read and set the NVMe features that other tools print raw";
 
-/// What every page of the manual assumes.
+/// The conventions that all commands share.
 inline constexpr std::string_view conventions =
     "A DEVICE is a controller, namespace, partition or generic node, a link to one, or a bare name such as nvme0. "
     "A serial number, a mount point, or a mapper or md device stands for the drives that it names or lies on. "

@@ -11,13 +11,13 @@
 namespace nvmelens::cli {
 namespace {
 
-// The handlers take no arguments.
+// Globals, because a terminate handler takes no arguments.
 // NOLINTBEGIN(cppcoreguidelines-avoid-non-const-global-variables)
 int code_for_no_memory = 0;
 std::terminate_handler earlier_handler = nullptr;
 // NOLINTEND(cppcoreguidelines-avoid-non-const-global-variables)
 
-/// Allocates nothing.
+/// Must not allocate.
 void say_so() {
     for (const std::string_view part :
          {std::string_view("nvmelens: "), out_of_memory_message, std::string_view("\n")}) {

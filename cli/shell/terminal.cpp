@@ -17,7 +17,7 @@ std::string_view environment(const char* name) {
     return value == nullptr ? "" : value;
 }
 
-/// By its name alone: the terminal is what has to know UTF-8, and over ssh this host often lacks the locale's files.
+/// Checks only the locale's name: over ssh, the terminal may support UTF-8 though this host lacks the locale's files.
 bool locale_is_utf8() {
     for (const char* const variable : {"LC_ALL", "LC_CTYPE", "LANG"}) {
         if (const std::string name = lower_case(environment(variable)); !name.empty()) {

@@ -6,10 +6,10 @@
 
 namespace nvmelens::cli {
 
-/// What can be shown on this descriptor, by the kernel and the environment.
+/// Detects the width, colour and UTF-8 support of `fd`, from the kernel and the environment.
 Terminal terminal_at(int fd);
 
-/// As tell(), but wrapped if standard error is a terminal.
+/// Prints `message` on standard error, wrapped if that is a terminal.
 void tell_wrapped(std::string_view message);
 
 }  // namespace nvmelens::cli

@@ -11,13 +11,13 @@ namespace nvmelens::cli {
 struct TitledPage {
     std::string device;
     std::string name;
-    std::string dump;  ///< its lines are numbered as in the file
+    std::string dump;  ///< line numbers in it match those of the file
 
-    /// The namespace, group or attribute in the name.
+    /// The id of the namespace, group or attribute that the title names, if any.
     [[nodiscard]] std::optional<std::uint64_t> id() const;
 };
 
-/// Splits `text` at each title that is followed by a dump. It has none unless it is our output.
+/// Splits `text` at each title that is followed by a dump. Only our own `-o hex` output has such titles.
 std::vector<TitledPage> titled_pages(std::string_view text);
 
 }  // namespace nvmelens::cli

@@ -7,8 +7,8 @@
 
 namespace nvmelens::cli {
 
-/// Runs `work` on the device that --bus and --address name. What it throws becomes the command's failure, and what it
-/// notes makes the output partial. It returns the bytes for `-o hex` and `-o binary`.
+/// Runs `work` on the device that --bus and --address name. An exception fails the command, and errors in the Notes
+/// make the output partial. `work` returns the bytes for `-o hex` and `-o binary`.
 void with_bus_device(Context& context, I2cOptions defaults, const std::function<Bytes(Smbus&, Notes&)>& work);
 
 }  // namespace nvmelens::cli

@@ -12,7 +12,7 @@ namespace nvmelens {
 
 inline constexpr std::size_t max_capture_bytes = std::size_t{128} << 20;
 
-/// What anonymize() puts for the host's name and for network addresses.
+/// What anonymize() substitutes for the host name and for network addresses.
 inline constexpr std::string_view anonymized_name = "anonymized";
 
 struct CapturedDrive {
@@ -37,30 +37,30 @@ struct Recording {
 /// Reads everything that is safe to read, each Select value and vendor attribute included. Never throws for a drive.
 Recording record(const Host& host, const std::vector<Target>& targets);
 
-/// record() of every drive, and of the controllers that no drive stands for.
+/// Records every drive, and the host's unclaimed controllers: those that the nvme driver does not hold.
 Recording record_host(const Host& host);
 
-/// record() of drives that a user named. One without the OCP UUID is asked for that log too, and its report says so.
+/// record() for drives that a user named. Tries the OCP log even on a drive without the OCP UUID, and reports that.
 Recording record_named(const Host& host, const std::vector<Target>& targets);
 
 /// Replaces serials, NQNs, unique ids, network addresses, mount points and the host name, inside pages too, and clears
-/// the vendor areas of Identify. Stand-ins are numbered, not derived, so nothing can be worked back.
+/// the vendor areas of Identify. Replacements are sequence numbers, not hashes, so the originals cannot be recovered.
 void anonymize(Capture& capture);
 
 /// The capture as a JSON document of the current format version.
 std::string write_capture(const Capture& capture);
 
-/// Whether this JSON document calls itself a capture. It may still be unsound.
+/// Whether this JSON document is labelled as a capture. Does not validate it.
 bool is_capture(std::string_view json);
 
 /// Reads a capture of any format version up to the current one. Throws Error (usage), naming the fault.
-/// Each reply takes its full length in memory, however little the file holds of it.
+/// Each reply is expanded to its full length in memory, even if the file stores only a few of its bytes.
 Capture parse_capture(std::string_view json);
 
 /// A host that answers from `capture`.
 std::unique_ptr<Host> replay_host(Capture capture);
 
-/// replay_host() of parse_capture(), in memory that follows the file's content: a reply is filled out when it is read.
+/// Like replay_host(parse_capture(json)), but uses less memory: each reply is expanded only when it is read.
 std::unique_ptr<Host> replay_capture(std::string_view json);
 
 }  // namespace nvmelens

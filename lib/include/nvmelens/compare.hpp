@@ -29,27 +29,27 @@ struct SnapshotChanges {
     std::vector<Warning> warnings;  ///< about the two snapshots, such as that they are of different hosts
 };
 
-/// Changes of configuration and health, and all that judge() newly says of the later drives.
+/// Changes of configuration and health, and the findings of judge() that are new in `after`.
 SnapshotChanges compare_snapshots(const Snapshot& before, const Snapshot& after);
 
-/// How sure a pair has to be.
+/// How strictly pair_drives() matches drives.
 enum class Pairing : std::uint8_t {
-    likely,   ///< for showing changes: a real serial is the same drive, on another host too
-    certain,  ///< for quietening an alarm: the same, but a drive without a real serial must have kept its node
+    likely,   ///< for showing changes: a real serial identifies a drive, even on another host
+    certain,  ///< for silencing an alarm: the host must not differ, nor the node of a drive without a real serial
 };
 
 struct DrivePairs {
-    std::vector<const DriveReport*> earlier;  ///< for each later drive, its earlier self or null
-    std::vector<const DriveReport*> gone;     ///< the earlier drives that have no later self
+    std::vector<const DriveReport*> earlier;  ///< for each drive of `after`, its match in `before` or null
+    std::vector<const DriveReport*> gone;     ///< the drives of `before` that have no match in `after`
 };
 
 /// Pairs drives by serial, together with NQN or model, and never by node alone.
 DrivePairs pair_drives(const std::vector<DriveReport>& before, const std::vector<DriveReport>& after, Pairing pairing);
 
-/// The finding drive_gone.
+/// Makes the `drive_gone` finding for `drive`.
 Finding drive_gone(const DriveReport& drive);
 
-/// From one Host::collected_at() to another; empty if either is not a time.
+/// The seconds between two values of Host::collected_at(). Empty if either is not a valid time.
 std::optional<std::int64_t> seconds_between(const std::string& earlier, const std::string& later);
 
 }  // namespace nvmelens

@@ -38,22 +38,22 @@ private:
     std::optional<std::uint16_t> nvme_status_;
 };
 
-/// An Error reading "`context`: <errno's text>`advice`". Its kind is `permission` for a refusal, else `otherwise`.
+/// An Error reading "`context`: <errno's text>`advice`", of kind `permission` for EACCES or EPERM, else `otherwise`.
 Error os_failure(int os_error, ErrorKind otherwise, std::string_view context, std::string_view advice = {});
 
-/// Something odd that cost no output.
+/// A problem that leaves the result complete.
 struct Warning {
     std::string id;  ///< stable, for scripts
     std::string message;
 };
 
-/// What went wrong in a call that still returned everything sound.
+/// The warnings and errors of a call that still returned whatever it could read.
 struct Notes {
     std::vector<Warning> warnings;
     std::vector<Error> errors;  ///< each stands for something that is missing from the result
 };
 
-/// `notes` without what is in `said`, and each once: readers share pages, and each finds the same faults in them.
+/// Deduplicates `notes` and drops those already in `said`. Readers that share a page each report the same faults in it.
 Notes unsaid(Notes notes, const Notes& said);
 
 }  // namespace nvmelens

@@ -21,12 +21,12 @@ struct Finding {
     Severity severity = Severity::info;
     std::string device;
     std::string message;
-    std::optional<std::string> serial;  ///< of the drive, as are the next three; see name_drive()
+    std::optional<std::string> serial;  ///< the drive's; name_drive() sets this and the next three
     std::optional<std::string> model;
     std::optional<std::string> host;
     std::optional<std::string> source_file;
     std::optional<std::uint64_t> suggested_start_bytes;  ///< for partition_misaligned
-    std::vector<std::string> warnings;                   ///< the critical warnings that it is about, if any
+    std::vector<std::string> warnings;                   ///< the names of the critical warnings concerned, if any
 };
 
 struct FindingKind {
@@ -40,26 +40,26 @@ struct FindingKind {
 /// Every kind of finding, with what to do about it.
 std::span<const FindingKind> finding_kinds();
 
-/// A finding with its kind's severity. Throws std::out_of_range if `id` is no kind's.
+/// A finding with its kind's severity. Throws std::out_of_range if `id` is not in finding_kinds().
 Finding make_finding(std::string_view id, std::string device, std::string message);
 
 /// Gives each finding the drive's serial, model, host and source file.
 void name_drive(std::span<Finding> findings, const DriveReport& report);
 
-/// Critical first, and otherwise in their order.
+/// Sorts the most severe findings first. The sort is stable.
 void sort_by_severity(std::vector<Finding>& findings);
 
-/// That of the worst finding, or info if there is none.
+/// The highest severity among `findings`, or info if there are none.
 Severity worst_severity(const std::vector<Finding>& findings);
 
 /// What is wrong with a drive's health, or breaches the specification, as far as `report` shows. Sends nothing.
 std::vector<Finding> check_report(const DriveReport& report);
 
-/// Breaches that take further reading to find: features' defaults and capabilities, and the effects logs.
+/// Specification violations that need more commands to find: in features' defaults and capabilities, and effects logs.
 /// A command that fails goes into the drive's notes.
 std::vector<Finding> check_features(Drive& drive, const DriveReport& report);
 
-/// A DriveReader for check_report(): an inventory, with what check_features() finds among its warnings.
+/// A DriveReader for check_report(): reads an inventory, and adds the findings of check_features() as warnings.
 DriveReport read_for_check(Drive& drive, const Target& target);
 
 /// Partitions and volumes that are off the write alignment, and what could not be examined. `report` needs its

@@ -11,25 +11,25 @@
 #include "nvmelens/identity.hpp"
 #include "nvmelens/verdict.hpp"
 
-// What thousands of reports say together.
+// A summary of many drives' reports.
 
 namespace nvmelens {
 
-/// A Finding without its drive's names.
+/// A Finding without the fields that identify its drive.
 struct FleetFinding {
     std::string id;
     Severity severity = Severity::info;
     std::string message;
 };
 
-/// What is kept of a report. A text that is not known is empty.
+/// The summary of one drive's report. Unknown strings are empty.
 struct FleetDrive {
     std::string host, device, serial, model, firmware, source_file;
     Standing standing = Standing::unknown;
     bool failed = false;  ///< see Wear::failure
     std::optional<unsigned> percent_used;
     std::optional<std::int64_t> remaining_hours;
-    std::string usual_firmware;          ///< its model's, if it runs another
+    std::string usual_firmware;          ///< the model's usual firmware, set only if this drive runs another
     std::string error;                   ///< the first thing that could not be read from the drive
     std::vector<FleetFinding> findings;  ///< worst first
 };
@@ -37,7 +37,7 @@ struct FleetDrive {
 struct FirmwareCount {
     std::string revision;
     std::size_t drive_count = 0;
-    bool usual = false;  ///< more of the model's drives run it than any other
+    bool usual = false;  ///< more of the model's drives run this revision than any other
 };
 
 struct FleetModel {
@@ -52,7 +52,7 @@ struct WearBand {
     std::size_t drive_count = 0;
 };
 
-/// A subject that the verdicts of so many drives do not cover.
+/// A subject that was not examined, and on how many drives.
 struct FleetGap {
     std::string subject;
     std::size_t drive_count = 0;
@@ -60,10 +60,10 @@ struct FleetGap {
 
 struct Fleet {
     std::vector<FleetDrive> drives;  ///< worst first, and then those that wear out soonest
-    std::size_t host_count = 0;      ///< of those that are known
-    std::size_t replaced_count = 0;  ///< reports that do not count: see current_reports()
+    std::size_t host_count = 0;      ///< distinct hosts, not counting unknown ones
+    std::size_t replaced_count = 0;  ///< superseded reports: see current_reports()
     std::vector<FleetModel> models;  ///< the commonest first
-    std::vector<WearBand> wear;      ///< of the drives that report it
+    std::vector<WearBand> wear;      ///< counts only the drives that report their wear
     std::vector<FleetGap> not_examined;
 };
 
@@ -73,7 +73,7 @@ public:
     explicit FleetSurvey(CheckPolicy policy = {}) : policy_(std::move(policy)) {}
 
     void add(const DriveReport& report);
-    /// Leaves the survey empty. `without_reports` are drives that are known only as not examined, as under vfio.
+    /// Returns the summary and empties the survey. `without_reports` lists drives that have no report, as under vfio.
     Fleet finish(const std::vector<NotExamined>& without_reports = {});
 
 private:
@@ -86,7 +86,7 @@ private:
     CheckPolicy policy_;
     std::deque<Entry> entries_;
     std::vector<ReportStamp> stamps_;
-    std::set<Subjects> gaps_;  ///< most drives have the same
+    std::set<Subjects> gaps_;  ///< each distinct set is stored once, as most drives have the same
 };
 
 }  // namespace nvmelens

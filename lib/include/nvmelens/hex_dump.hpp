@@ -16,8 +16,8 @@ inline constexpr std::size_t max_saved_page_bytes = std::size_t{1} << 20;
 /// `bytes` in the layout of `hexdump -C`: offsets, a `*` for repeated rows, and the length at the end.
 std::string format_hex_dump(ByteView bytes);
 
-/// The bytes of a saved page: `contents` itself if it is binary, else what the hex dump in it stands for. It reads
-/// nvme-cli, smartctl, xxd, hexdump, od, i2cdump, i2cget and i2ctransfer output and bare hex, among prompts.
+/// The bytes of a saved page: `contents` itself if it is binary, else its hex dump, decoded. Reads the output of
+/// nvme-cli, smartctl, xxd, hexdump, od, i2cdump, i2cget and i2ctransfer, and bare hex. Shell prompts are skipped.
 /// `expected_bytes`, if not 0, is the page's size, which settles the radix of od's offsets.
 /// Throws Error (usage), naming the line, for a dump that is damaged or could be read in two ways.
 Bytes parse_saved_page(std::string_view contents, std::size_t expected_bytes = 0);

@@ -10,7 +10,7 @@
 
 #include "nvmelens/verdict.hpp"
 
-// When two reports are of one drive, and which of them counts.
+// Decides whether two reports describe the same drive, and which report supersedes the other.
 
 namespace nvmelens {
 
@@ -23,42 +23,42 @@ bool same_drive(const DriveReport& left, const DriveReport& right);
 /// "nvme0" for "/dev/nvme0", "/dev/nvme0n1p2" and "/dev/ng0n1". Empty for anything else.
 std::string controller_name(std::string_view device);
 
-/// What current_reports() needs of a report, for callers that cannot keep thousands whole.
+/// The parts of a report that current_reports() needs, so that callers need not keep thousands of whole reports.
 struct ReportStamp {
-    std::string drive;  ///< equal for the reports that same_drive() joins; empty if it joins none
+    std::string drive;  ///< a key, equal for reports that are the same_drive(); empty without a real serial
     std::string node;
     std::string collected_at;
     std::optional<double> power_on_hours;
     unsigned percent_used = 0;
     bool host_known = false;
-    bool tells_health = false;  ///< it has the critical warnings, the life used and the media errors
-    bool troubled = false;      ///< it has an alarm
-    /// Those of the SMART log that only grow, but for the hours; negative if not known.
+    bool tells_health = false;  ///< the report has critical warnings, life used and media errors
+    bool troubled = false;      ///< the report has a warning or critical finding
+    /// The SMART counters that only grow, except power-on hours. Negative if unknown.
     std::array<double, 6> counters{-1, -1, -1, -1, -1, -1};
-    std::uint64_t subjects = 0;  ///< a bit for each that a later report must have examined too
-    std::uint64_t examined = 0;  ///< the same bits, for all that it examined
-    std::string alarms{};        ///< the ids of its warning and critical findings, between spaces
+    std::uint64_t subjects = 0;  ///< bit mask of the subjects that a report must examine to supersede this one
+    std::uint64_t examined = 0;  ///< bit mask of all the subjects that this report examined
+    std::string alarms{};        ///< the ids of the warning and critical findings, separated by spaces
 };
 
 ReportStamp stamp_of(const DriveReport& report);
 
-/// The same for a caller that has judged the report.
+/// stamp_of() for a caller that already has the report's verdict.
 ReportStamp stamp_of(const DriveReport& report, const Verdict& verdict);
 
-/// For each report, the position of the one that replaces it, if any does. That one is of the same drive and later by
-/// the clock, its counters could have followed from this one's, and it examined what this one says of the drive's
-/// health. A second copy of a report is replaced too. Otherwise both count, so that no doubt hides an alarm.
+/// For each report, the index of the report that supersedes it, if any. A successor is a later report of the same
+/// drive, with counters that can follow from the earlier ones, that examined all the earlier report's `subjects`.
+/// A duplicate is superseded too. In any other case both reports stay current, so that doubt never hides an alarm.
 std::vector<std::optional<std::size_t>> successors(std::span<const ReportStamp> stamps);
 
-/// For each report, whether it counts: it has none of successors().
+/// For each report, whether it is current: successors() finds none for it.
 std::vector<bool> current_reports(std::span<const ReportStamp> stamps);
 
-/// For each report that has replaced others, a sentence that names the alarms which they had and it has not.
+/// For each successor, by index, a sentence naming the alarms that only the reports it superseded had.
 std::map<std::size_t, std::string> superseded_alarms(std::span<const ReportStamp> stamps,
                                                      std::span<const std::optional<std::size_t>> successor_of);
 
-/// Erases the reports that do not count. Their successors get the warning superseded_alarm, which judge() makes a
-/// finding.
+/// Erases superseded reports. If that drops an alarm, the successor gets the warning `superseded_alarm`, which judge()
+/// turns into a finding.
 void keep_current(std::vector<DriveReport>& reports);
 
 }  // namespace nvmelens

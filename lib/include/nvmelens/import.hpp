@@ -12,24 +12,24 @@
 
 namespace nvmelens {
 
-/// The most commands' outputs that one text may hold, and the most entries in any list of a report.
+/// The limit on command outputs in one text, and on entries in any list of a report.
 inline constexpr std::size_t max_reports_per_file = 100'000;
 
 struct ImportHandlers {
-    /// Takes each drive. What the text does not say of it is in DriveReport::absent.
+    /// Called for each drive. DriveReport::absent lists the fields that the text lacks.
     std::function<void(DriveReport)> drive;
-    /// Optional. Takes the reason for each of smartctl's reports that is not about an NVMe drive, or is a failure.
+    /// Optional. Called with the reason for each smartctl report that is skipped: not of an NVMe drive, or a failure.
     std::function<void(const std::string& reason)> passed_over;
-    /// Optional. Is offered each JSON document first, and returns whether it took it.
+    /// Optional. Sees each JSON document before the importer does, and returns true if it handled the document.
     std::function<bool(const std::string& document)> claim_json;
 };
 
-/// Reads the text and JSON of smartctl and of nvme-cli 1 to 3 out of `text`, which to_utf8() makes of a file. It may
-/// hold several drives, among prompts, quoting and prose. Outputs that are about one drive become one report.
-/// Throws Error (usage) if the text passes a limit.
+/// Imports the text and JSON output of smartctl and of nvme-cli 1 to 3. Pass a file through to_utf8() first. `text` may
+/// hold several drives, among prompts, quoting and prose. Outputs about the same drive are merged into one report.
+/// Throws Error (usage) if the text exceeds a limit.
 void import_reports(std::string_view text, const std::string& source_file, const ImportHandlers& handlers);
 
-/// An ISO 8601 time with any offset from UTC, in the form of DriveReport::collected_at. Empty if it is none.
+/// Converts an ISO 8601 time with any UTC offset to the form of DriveReport::collected_at. Empty if it is invalid.
 std::string utc_time(std::string_view text);
 
 }  // namespace nvmelens

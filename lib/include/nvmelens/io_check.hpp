@@ -45,7 +45,7 @@ struct IoTarget {
     ByteRange extent;  ///< within the namespace
 };
 
-/// The hints that bear on one kind of I/O. Those that do not apply, or are implausible, are empty.
+/// The hints that apply to one kind of I/O. A hint that does not apply, or is implausible, is empty.
 struct IoRules {
     std::optional<Hint> alignment;
     std::optional<Hint> granularity;
@@ -54,7 +54,7 @@ struct IoRules {
     std::uint64_t atomic_offset_bytes = 0;
     std::optional<Hint> max_transfer;
     std::optional<Hint> zone;
-    bool starts_zone = false;  ///< it is sure to work only at the start of a zone
+    bool starts_zone = false;  ///< the I/O is only sure to succeed at the start of a zone
 };
 
 IoRules rules_for(const Alignment& alignment, Operation operation);
@@ -64,8 +64,8 @@ ViolationBits broken_rules(const IoRules& rules, uint128 start_bytes, std::uint6
 
 struct IoVerdict {
     std::vector<Violation> violations;  ///< none if the I/O conforms
-    /// The same range, in order: a head up to the first aligned offset, a body of whole granules and a tail, each
-    /// cut at every boundary and to the largest transfer. Offsets count as the I/O's does.
+    /// The I/O split into pieces, in order: a head up to the first aligned offset, a body of whole granules and a tail,
+    /// each cut at every boundary and to the largest transfer. Offsets have the same origin as the I/O's.
     std::vector<ByteRange> split;
 };
 

@@ -38,9 +38,9 @@ struct MiStatus {
     std::optional<int> warning_threshold_c;
     std::optional<unsigned> power_w;  ///< of the power state, rounded up; not a measurement
     std::optional<bool> idle;
-    std::optional<std::uint16_t> vendor_id;  ///< empty, as is the serial, without command code 8
+    std::optional<std::uint16_t> vendor_id;  ///< this and `serial` are empty unless command code 8 was read
     std::optional<std::string> serial;
-    Pec pec = Pec::absent;  ///< the worse of the blocks'
+    Pec pec = Pec::absent;  ///< the worst result among the blocks
     std::optional<Bytes> vendor_block;
     Bytes raw;  ///< command code 0, then 8 if it was read
 };
@@ -59,8 +59,8 @@ struct MiStatusRequest {
     std::chrono::milliseconds retry_pause{50};
 };
 
-/// Reads command codes 0 and 8, each up to four times until it is sound. A PEC that stays wrong, and the failure of
-/// any block but the first, is an Error (device) in `notes`. Throws Error if code 0 cannot be read.
+/// Reads command codes 0 and 8, trying each up to four times. A PEC that stays wrong, or the failure of any block but
+/// the first, is an Error (device) in `notes`. Throws Error if code 0 cannot be read.
 MiStatus read_mi_status(Smbus& device, const MiStatusRequest& request, Notes& notes);
 
 }  // namespace nvmelens

@@ -12,7 +12,7 @@
 #include "nvmelens/bytes.hpp"
 #include "nvmelens/uuid.hpp"
 
-// What decoders are written with.
+// Building blocks for decoders.
 
 namespace nvmelens {
 
@@ -20,7 +20,7 @@ namespace nvmelens {
 /// Every function throws Error (usage) rather than read past the end.
 class Page {
 public:
-    /// Throws Error (usage) if `data` is shorter than `size`, calling the structure `name`, which must outlive it.
+    /// Throws Error (usage) if `data` is shorter than `size`. Errors call the structure `name`, which must outlive it.
     Page(ByteView data, std::size_t size, std::string_view name);
 
     [[nodiscard]] std::size_t size() const { return data_.size(); }
@@ -62,7 +62,7 @@ std::optional<Amount> reported_amount(uint128 count, std::uint32_t unit = 1);
 /// Degrees Celsius, unless `kelvin` is the 0 that stands for "not reported".
 std::optional<int> celsius(std::uint16_t kelvin);
 
-/// The names of the bits set in `bits`, from bit 0 up. One without a name is "bit_N".
+/// The names of the bits set in `bits`, from bit 0 up. An unnamed bit is "bit_N".
 std::vector<std::string> bit_names(std::uint32_t bits, std::initializer_list<std::string_view> names);
 
 }  // namespace nvmelens

@@ -6,23 +6,23 @@
 #include <string_view>
 #include <vector>
 
-// What an operator has acknowledged, or wants judged otherwise.
+// An operator's overrides for health checks: ignored findings and custom limits.
 
 namespace nvmelens {
 
-/// Findings that are to be info.
+/// Downgrades the matching findings to info.
 struct IgnoreRule {
     std::string id;
-    std::string warning;  ///< only this one of a critical warning's; empty means any
-    std::string serial;   ///< only on this drive; empty means any
+    std::string warning;  ///< match only this critical warning; empty matches any
+    std::string serial;   ///< match only this drive; empty matches any
 };
 
-/// Where a value becomes a finding of one severity. Each that is set replaces the built-in limit of that severity.
+/// The thresholds for one severity. A threshold that is set replaces the built-in one.
 struct HealthLimits {
-    std::optional<std::int64_t> percent_used;             ///< from this on
-    std::optional<std::int64_t> available_spare_percent;  ///< below this
-    std::optional<std::int64_t> temperature_c;            ///< from this on
-    std::optional<std::int64_t> media_errors;             ///< from this on
+    std::optional<std::int64_t> percent_used;             ///< at or above
+    std::optional<std::int64_t> available_spare_percent;  ///< below
+    std::optional<std::int64_t> temperature_c;            ///< at or above
+    std::optional<std::int64_t> media_errors;             ///< at or above
 };
 
 struct CheckPolicy {

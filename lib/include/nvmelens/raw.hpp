@@ -7,7 +7,7 @@
 #include "nvmelens/change.hpp"
 #include "nvmelens/uuid_list.hpp"
 
-// Any log page or feature, by its number. A UuidChoice is checked by resolve_uuid(), and throws as that does.
+// Access to any log page or feature by number. Functions that take a UuidChoice can throw what resolve_uuid() throws.
 
 namespace nvmelens {
 
@@ -25,22 +25,22 @@ RawLog read_raw_log(Drive& drive, LogRequest request, const UuidChoice& uuid,
 
 struct RawFeature {
     std::uint8_t uuid_index = 0;
-    std::optional<std::uint32_t> value;  ///< completion dword 0; empty if the drive would not tell
+    std::optional<std::uint32_t> value;  ///< completion dword 0; empty if the value could not be read
     std::optional<Bytes> data;           ///< empty for a feature without a buffer
 
     friend bool operator==(const RawFeature&, const RawFeature&) = default;
 };
 
-/// Whether the feature takes a namespace's NSID, which any other rejects. The specification tells for a standard
-/// feature; for the rest log 12h does, or else the feature's capabilities.
+/// Whether the feature is namespace-specific; other features reject a namespace's NSID. The answer comes from the
+/// specification for a standard feature, else from log 12h, else from the feature's capabilities.
 bool feature_is_per_namespace(Drive& drive, FeatureRequest request, const UuidChoice& uuid);
 
 /// Reads a feature. Without a `length`, a standard feature gets the buffer that the specification gives it.
 RawFeature read_raw_feature(Drive& drive, FeatureRequest request, const UuidChoice& uuid, Select select,
                             std::optional<std::uint32_t> length = {});
 
-/// Plans one Set Features, which is always sent and never judged. Throws Error (unsupported) if `save` cannot be done,
-/// and (usage) if a standard feature's `data` is missing or too long.
+/// Plans one Set Features. It is sent even if the value is already set, and the result is not verified. Throws Error
+/// (unsupported) if `save` cannot be done, and (usage) if a standard feature's `data` is missing or too long.
 Plan<RawFeature> plan_raw_feature(Drive& drive, FeatureRequest request, const UuidChoice& uuid, bool save, Bytes data);
 
 }  // namespace nvmelens

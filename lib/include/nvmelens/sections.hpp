@@ -5,8 +5,8 @@
 #include <set>
 #include <string_view>
 
-// The library's list of sections. A row has the name, which is that of the enumerator, of DriveReport's member and of
-// the JSON key; whether an inventory reads it; and how it is read from `drive`, narrowed by the SectionQuery `query`.
+// The list of sections. Each row gives the name (of the enumerator, the DriveReport member and the JSON key), whether
+// an inventory reads the section, and the expression that reads it from `drive`, narrowed by the SectionQuery `query`.
 // New rows go at the end, since the enumerators' values are released.
 // clang-format off
 #define NVMELENS_SECTIONS(SECTION) \
@@ -32,7 +32,7 @@ namespace nvmelens {
 
 /// The parts of a report, each of which is read, and can fail, on its own.
 enum class Section : std::uint8_t {
-    controller,  ///< these two say what else may be sent, and so are read before any row of the list
+    controller,  ///< `controller` and `supports` are read first, as they say which other commands may be sent
     supports,
 #define NVMELENS_ENUMERATOR(name, when, reader) name,
     NVMELENS_SECTIONS(NVMELENS_ENUMERATOR)

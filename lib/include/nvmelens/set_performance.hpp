@@ -15,7 +15,7 @@ struct AttributeChoice {
     std::optional<std::uint32_t> nsid;  ///< needed where the feature is per namespace and there are several
 };
 
-/// One slot. `id` and `data` are empty while it is unused.
+/// One attribute slot. `id` and `data` are empty while the slot is unused.
 struct AttributeState {
     std::optional<std::uint32_t> nsid;
     std::optional<std::uint8_t> index;  ///< empty if no slot has the id to be reverted
@@ -31,7 +31,7 @@ struct AttributeState {
 /// would replace another saved attribute or no saveable slot is left.
 Plan<AttributeState> plan_save_attribute(Drive& drive, const AttributeChoice& choice, const Bytes& data);
 
-/// Plans to return the slot that `choice` names, by index or by id, to its default. Throws as the above does.
+/// Plans to reset the slot that `choice` names, by index or by id, to its default. Throws like plan_save_attribute().
 Plan<AttributeState> plan_revert_attribute(Drive& drive, const AttributeChoice& choice);
 
 }  // namespace nvmelens

@@ -10,21 +10,21 @@
 
 namespace nvmelens {
 
-/// How far the last byte of a block can be trusted.
+/// What is known of a block's last byte, the PEC (packet error code).
 enum class PecByte : std::uint8_t {
-    as_sent,    ///< it is the device's own
-    verified,   ///< the adapter checked the device's and hid it
-    refused,    ///< the adapter checked the device's, found it wrong, and hid it
-    unchecked,  ///< the adapter cannot fetch it, or not dependably
+    as_sent,    ///< the byte is as the device sent it
+    verified,   ///< the adapter checked the PEC, found it correct, and stripped it
+    refused,    ///< the adapter checked the PEC, found it wrong, and stripped it
+    unchecked,  ///< the adapter cannot read the PEC reliably
 };
 
 /// A length byte, data and PEC.
 struct SmbusBlock {
-    Bytes bytes;  ///< the last is 0 where the adapter hid the PEC
+    Bytes bytes;  ///< the last byte is 0 if the adapter stripped the PEC
     PecByte pec = PecByte::as_sent;
 };
 
-/// One device on an SMBus. No function sends it anything but an offset or a command code. All throw Error.
+/// One device on an SMBus. Only offsets and command codes are ever sent to it. All functions can throw Error.
 class Smbus {
 public:
     Smbus() = default;
@@ -36,7 +36,7 @@ public:
     [[nodiscard]] virtual std::uint8_t address() const = 0;
     /// Reads the block at command `code`, which should be `length` bytes long with its length byte and PEC.
     virtual SmbusBlock read_block(std::uint8_t code, std::size_t length) = 0;
-    /// Reads up to `length` bytes of an EEPROM, and none past what its offsets can reach.
+    /// Reads up to `length` bytes of an EEPROM, stopping at the end of its address range.
     virtual Bytes read_memory(std::size_t offset, std::size_t length) = 0;
     /// SMBus Send Byte, without a PEC.
     virtual void send_byte(std::uint8_t byte) = 0;
@@ -45,7 +45,7 @@ public:
 struct I2cOptions {
     unsigned bus = 0;
     std::uint8_t address = 0;  ///< 7-bit
-    /// For an EEPROM above 256 bytes. Only I2C_RDWR will do then: any other way could write to a smaller one.
+    /// For an EEPROM above 256 bytes. Requires I2C_RDWR: with other methods, a smaller EEPROM could be written to.
     bool two_byte_offsets = false;
     std::string sysfs_root = "/sys";
     /// Stands in for ioctl() on /dev/i2c-N, which is then not opened. Returns 0 or an errno.

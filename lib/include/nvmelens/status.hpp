@@ -21,7 +21,7 @@ std::string_view to_string(StatusKind kind);
 
 StatusKind status_kind(std::uint16_t status);
 
-/// "Invalid Field in Command" for 002h. A code without a name is told by its type: "Vendor-specific media error".
+/// "Invalid Field in Command" for 002h. An unnamed code is described by its type: "Vendor-specific media error".
 std::string status_message(std::uint16_t status);
 
 }  // namespace nvmelens

@@ -8,7 +8,7 @@
 
 namespace nvmelens {
 
-/// `text` as valid UTF-8 that cannot steer a terminal: control characters, direction overrides and stray bytes
+/// `text` as valid UTF-8 that is safe to print on a terminal: control characters, direction overrides and stray bytes
 /// become `\xNN`. Applying it twice changes nothing more.
 std::string printable(std::string_view text);
 

@@ -7,20 +7,20 @@
 #include "nvmelens/host.hpp"
 #include "nvmelens/verdict.hpp"
 
-// NVMe controllers on the PCI bus that no drive stands for.
+// NVMe controllers on the PCI bus that the nvme driver does not hold.
 
 namespace nvmelens {
 
 /// Host::unclaimed_controllers(), with the host's name and time.
 std::optional<BusScan> scan_bus(const Host& host);
 
-/// Keeps the newest scan of each host, and all of those whose host has no real name.
+/// Keeps only the newest scan of each host. Scans with an empty or anonymized host name are all kept.
 void keep_current(std::vector<BusScan>& scans);
 
-/// A controller without a driver is a finding, and one that another driver holds is not examined.
+/// Makes a finding for each controller without a driver. Controllers held by another driver are listed as not examined.
 Verdict judge_unclaimed(std::span<const BusScan> scans);
 
-/// The findings on `after` of the controllers that did not lack a driver `before`.
+/// The findings for controllers that lack a driver in `after` but did not in `before`.
 std::vector<Finding> newly_driverless(std::span<const BusScan> before, std::span<const BusScan> after);
 
 }  // namespace nvmelens

@@ -12,15 +12,15 @@
 
 namespace nvmelens {
 
-/// The best first.
+/// Where write counters come from, in order of preference.
 enum class CounterSource : std::uint8_t { fdp, ocp, endurance_groups };
 
 /// The enumerator's name.
 std::string_view to_string(CounterSource source);
 
-/// What the host and the media of a drive, or of one of its endurance groups, had been written at one moment.
+/// One reading of the host and media bytes written, for a drive or for one of its endurance groups.
 struct WriteCounter {
-    std::string owner;  ///< tells drives and groups apart
+    std::string owner;  ///< a key that identifies the drive or group
     CounterSource source = CounterSource::fdp;
     Amount host_bytes;
     Amount media_bytes;
@@ -31,9 +31,9 @@ std::vector<WriteCounter> read_write_counters(Drive& drive, const std::vector<st
 
 struct MeasuredWrites {
     std::optional<double> write_amplification;
-    std::optional<std::string> reason;  ///< why there is none
+    std::optional<std::string> reason;  ///< why nothing could be measured
     std::optional<CounterSource> source;
-    std::optional<std::uint64_t> host_bytes;  ///< the growth, which includes whatever else wrote to the drive
+    std::optional<std::uint64_t> host_bytes;  ///< the counter's growth, which includes all other writes to the drive
     std::optional<std::uint64_t> media_bytes;
 };
 

@@ -32,7 +32,7 @@ void for_each_in_parallel(std::size_t count, std::size_t most, const std::functi
         }
         take_turns();
     } catch (const std::system_error&) {
-        // Under a limit on tasks, fewer threads still get it done.
+        // A thread could not be started, as under a task limit. Carry on with the threads that did start.
         take_turns();
     }
     for (std::thread& thread : threads) {

@@ -12,12 +12,12 @@ namespace {
 
 void put_text(std::span<std::uint8_t> field, std::string_view text, char padding) {
     std::ranges::fill(field, static_cast<std::uint8_t>(padding));
-    // A field too short for the stand-in keeps its end, which is the part that differs.
+    // If the field is too short, keep the end of the replacement: that is where its number is.
     std::ranges::copy(as_bytes(text).last(std::min(text.size(), field.size())), field.begin());
 }
 
 void replace_all(Bytes& page, ByteView secret, std::string_view stand_in) {
-    // Anything shorter turns up by chance, and replacing it would damage other fields.
+    // A shorter secret could match by chance, and replacing the match would damage other fields.
     constexpr std::size_t shortest = 6;
     for (auto at = page.begin(); secret.size() >= shortest;) {
         at = std::search(at, page.end(), secret.begin(), secret.end());
@@ -53,7 +53,7 @@ public:
             }
         }
         for (Exchange& exchange : drive_.exchanges) {
-            // Vendors decide what these hold. The other pages have no room for an id.
+            // Features and vendor logs may hold anything, so search them for ids. Standard logs have no room for an id.
             if (exchange.command.opcode == opcode::get_features ||
                 (exchange.command.opcode == opcode::get_log && (exchange.command.cdw10 & 0xff) >= 0xc0)) {
                 replace_secrets(exchange.reply.data);
@@ -81,7 +81,7 @@ private:
         }
     }
 
-    /// Each has a type, a length and two reserved bytes. All but the command set's are unique ids.
+    /// Zeroes the unique ids in a namespace's descriptors. Each has a type, a length and two reserved bytes.
     void clear_descriptors(std::span<std::uint8_t> list) {
         constexpr std::uint8_t command_set = 4;
         while (list.size() >= 4 && list[1] != 0 && list.size() >= 4U + list[1]) {

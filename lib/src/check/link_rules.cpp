@@ -8,7 +8,7 @@
 namespace nvmelens {
 namespace {
 
-/// The lesser of what the two ends can do. Without the port's side, a slow slot would pass for a fault.
+/// The lower of the drive's and the port's maximum. Empty unless both are known, or a slow slot would look faulty.
 template <class Number>
 std::optional<Number> expected(std::optional<Number> drive, std::optional<Number> port) {
     return drive && port ? std::optional(std::min(*drive, *port)) : std::nullopt;
@@ -45,7 +45,7 @@ void check_rate(const PcieLink& link, const PcieLink* before, Findings& findings
     }
 }
 
-/// The kernel counts from when it found the device, so after a count has fallen, all of it is new.
+/// The growth of an error counter. The kernel resets it on finding the device again, so after a drop all of it is new.
 std::uint64_t since(std::uint64_t before, std::uint64_t now) {
     return now < before ? now : now - before;
 }
@@ -65,7 +65,7 @@ void check_errors(const PcieLink& link, const PcieLink* before, std::optional<st
         const std::uint64_t new_uncorrected =
             since(before->fatal_errors.value_or(0), fatal) + since(before->nonfatal_errors.value_or(0), nonfatal);
         const std::uint64_t new_corrected = since(*before->correctable_errors, corrected);
-        // A single error soon after the baseline is no rate.
+        // Require two errors: a single one soon after the baseline would look like a high rate.
         const bool frequent = seconds > 0 && new_corrected > 1 &&
                               static_cast<double>(new_corrected) * 60 >= static_cast<double>(seconds.value_or(0));
         serious = new_uncorrected > 0 || frequent;
@@ -75,7 +75,7 @@ void check_errors(const PcieLink& link, const PcieLink* before, std::optional<st
     findings.add("pcie_errors", serious ? Severity::warning : Severity::info, std::move(fact));
 }
 
-/// The link at the same address; or the only one, since a bus may be renumbered at boot.
+/// The baseline's link at the same address, or its only link, since a bus may be renumbered at boot.
 const PcieLink* earlier_link(const DriveReport* baseline, const PcieLink& link, std::size_t paths) {
     if (baseline == nullptr) {
         return nullptr;

@@ -53,8 +53,8 @@ IgnoreRule parse_ignore_rule(std::string_view text) {
     return {std::string(id), std::string(warning.value_or("")), std::string(serial.value_or(""))};
 }
 
-/// A finding about several warnings stays an alarm until each of them is ignored. Without a serial, as for a
-/// controller that has no driver, the device stands for it.
+/// A finding about several critical warnings is ignored only if each of them is. If the finding has no serial, as for a
+/// controller without a driver, the rule's serial is compared with the device.
 bool is_ignored(const Finding& finding, const std::vector<IgnoreRule>& rules) {
     const auto covered = [&](std::string_view warning) {
         return std::ranges::any_of(rules, [&](const IgnoreRule& rule) {

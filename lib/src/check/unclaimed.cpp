@@ -17,7 +17,7 @@ bool lacks_driver(const UnclaimedController& controller) {
     return controller.driver.empty();
 }
 
-/// Saved files may be of many hosts, and like machines have like addresses.
+/// " on HOST" for a saved scan: files may come from many hosts, and identical machines have the same PCI addresses.
 std::string on_host(const BusScan& scan) {
     return scan.source_file.empty() || scan.host.empty() ? "" : " on " + scan.host;
 }
@@ -33,7 +33,7 @@ Finding without_driver(const BusScan& scan, const UnclaimedController& controlle
     return finding;
 }
 
-/// By host, the newest first; of two at one time, first that which has more to say, then by file.
+/// Orders by host, then newest first, then most controllers without a driver first, then by file.
 bool comes_before(const BusScan& left, const BusScan& right) {
     const auto faults = [](const BusScan& scan) {
         return std::ranges::count_if(scan.unclaimed_controllers, lacks_driver);

@@ -11,7 +11,7 @@ namespace {
 
 using Identity = std::vector<std::string>;
 
-/// An update can change a model's name or the NQN, and cheap drives share serials, so the closest come first.
+/// Keys to pair by, strictest first. A firmware update can change the model or the NQN, and cheap drives share serials.
 constexpr std::array<Identity (*)(const DriveReport&), 4> identities{
     [](const DriveReport& d) { return Identity{d.serial(), d.model(), d.subsystem_nqn(), d.node.device, d.host}; },
     [](const DriveReport& d) { return Identity{d.serial(), d.model(), d.subsystem_nqn(), d.node.device}; },
@@ -41,7 +41,7 @@ DrivePairs pair_drives(const std::vector<DriveReport>& before, const std::vector
     for (const DriveReport& drive : before) {
         pairs.gone.push_back(&drive);
     }
-    // Two single reports that name no node go by their files' names, which differ.
+    // A report without a node is named after its file, so do not compare nodes when each side has one such report.
     const bool at_any_node = pairing == Pairing::likely ||
                              (before.size() == 1 && after.size() == 1 && controller_name(after[0].node.device).empty());
     for (const auto identity : identities) {

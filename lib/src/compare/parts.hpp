@@ -10,13 +10,13 @@ inline bool read_both_times(const DriveReport& before, const DriveReport& after,
     return before.read_in_full(section) && after.read_in_full(section);
 }
 
-/// Firmware, settings, layout, hints and the UUID list.
+/// Adds findings for changes in firmware, settings, layout, hints and the UUID list.
 void add_configuration_changes(const DriveReport& before, const DriveReport& after, Findings& findings);
 
-/// New warnings and errors, and counters that fell or lag.
+/// Adds findings for new warnings and errors, and for counters that fell or lag.
 void add_counter_changes(const DriveReport& before, const DriveReport& after, Findings& findings);
 
-/// What was written and worn, unless a counter is missing or fell. Adds the finding wear_rate.
+/// The writes and wear between two reports; also adds the `wear_rate` finding. Empty if a counter is missing or fell.
 std::optional<WearInterval> wear_between(const DriveReport& before, const DriveReport& after, Findings& findings);
 
 }  // namespace nvmelens

@@ -13,7 +13,7 @@ namespace {
 
 using hex_rows::Row;
 
-/// No page is free of control bytes, except a blank EEPROM's, and no dump holds any but a terminal's.
+/// Tells a dump from a binary page. Pages hold control bytes that no terminal prints, or only FFh (a blank EEPROM).
 bool is_text(std::string_view text) {
     const auto is_foreign = [](char c) {
         constexpr std::string_view terminal_controls = "\t\n\v\f\r\x1b\a\b\x0e\x0f\x1a";
@@ -72,7 +72,7 @@ Bytes join_rows(const std::vector<Row>& rows, int radix) {
     return bytes;
 }
 
-/// od counts in octal or decimal unless told otherwise, and only the right radix makes its rows meet.
+/// od's offsets may be octal, decimal or hex. Tries each: only the right radix makes the rows contiguous.
 Bytes join_in_any_radix(const std::vector<Row>& rows, std::size_t expected_bytes) {
     const bool could_be_od = rows.front().offset.size() == 7 && !rows.front().colon;
     std::vector<Bytes> readings;
@@ -124,7 +124,7 @@ std::string format_hex_dump(ByteView bytes) {
 
 Bytes parse_saved_page(std::string_view contents, std::size_t expected_bytes) {
     const std::string text = to_utf8(std::string(contents));
-    // Binary can pass for UTF-16, but then holds no rows of hex.
+    // A binary page can be mistaken for UTF-16 text, but then no rows of hex are found in it.
     const bool binary_as_saved = !is_text(contents);
     if (std::vector<DumpedPage> pages = is_text(text) ? parse_smartctl_dumps(text) : std::vector<DumpedPage>();
         !pages.empty()) {

@@ -33,8 +33,8 @@ bool is_ruler(const Words& words) {
            });
 }
 
-/// Whether the line is an offset and the start of a row. Bare hex can start with four digits or more too, but then
-/// goes on in words as long.
+/// Whether the line starts with an offset. Bare hex can also start with four or more digits, but then its next word has
+/// the same length.
 bool starts_with_offset(const Words& words) {
     std::string_view first = words.front().substr(has_prefix(words.front()) ? 2 : 0);
     const bool colon = first.ends_with(':');
@@ -47,7 +47,7 @@ bool starts_with_offset(const Words& words) {
                      (words.size() > 2 || at_zero));
 }
 
-/// How well `bytes` agree with a dump's column of characters.
+/// 1 if `bytes` match the row's ASCII column, else 0.
 std::size_t agreement(const Bytes& bytes, std::string_view characters) {
     std::string shown;
     for (const std::uint8_t byte : bytes) {
@@ -79,7 +79,7 @@ public:
 
     std::vector<Row> finish() {
         if (!grouped_.empty() && as_shown_ == reversed_) {
-            // Both orders fit the characters, or there are none. `xxd -e` groups four bytes, and plain xxd two.
+            // The ASCII column does not settle the byte order. Accept only two-byte groups, as plain xxd prints.
             if (group_bytes_ > 2 && as_shown_ == 0) {
                 throw fault(rows_.front().line,
                             "groups its bytes in words of unknown order; dump single bytes, as "
@@ -98,7 +98,7 @@ public:
     }
 
 private:
-    /// The part of a row before its column of characters, which may itself look like hex.
+    /// The part of a row before its ASCII column, which may itself look like hex.
     static std::string_view digits_of(std::string_view rest, const Row& row) {
         rest = rest.substr(0, rest.find_first_of("|\">"));
         if (!row.colon) {
@@ -156,7 +156,7 @@ private:
 
     std::vector<Row> rows_;
     std::size_t group_bytes_ = 1;
-    std::vector<std::pair<std::size_t, Bytes>> grouped_;  ///< rows that read otherwise with each word reversed
+    std::vector<std::pair<std::size_t, Bytes>> grouped_;  ///< by row index, the bytes with each word reversed
     std::size_t as_shown_ = 0;
     std::size_t reversed_ = 0;
 };
@@ -181,14 +181,14 @@ std::optional<Bytes> bare_bytes(std::size_t line, const Words& words) {
     return bytes;
 }
 
-/// A line of bare hex that went wrong, and not a prompt or a remark: most of its words are bytes.
+/// Whether a line that is not valid hex is a damaged row rather than a prompt or remark: most of its words are hex.
 bool is_damaged(const Words& words) {
     const auto bytes = std::ranges::count_if(
         words, [](std::string_view word) { return is_hex(word.substr(has_prefix(word) ? 2 : 0)) && word.size() >= 2; });
     return bytes * 4 >= std::ssize(words) * 3 && (words.size() > 1 || words.front().size() > 8);
 }
 
-/// Blanks the rows from `first` on, for a dump that is not of the page.
+/// Blanks the dump that starts at line `first`, so that it is not read as part of the page.
 void blank_dump(std::vector<std::string>& lines, std::size_t first) {
     for (std::size_t i = first; i < lines.size(); ++i) {
         const Words words = words_of(lines[i]);

@@ -14,9 +14,9 @@ namespace nvmelens::hex_rows {
 
 struct Row {
     std::size_t line = 0;  ///< from 1
-    std::string offset;    ///< its digits; empty in bare hex
+    std::string offset;    ///< the offset's digits; empty in bare hex
     bool colon = false;    ///< a colon followed the offset
-    bool words = false;    ///< it held the little-endian words of plain hexdump
+    bool words = false;    ///< the row held the little-endian words of plain hexdump
     bool repeats = false;  ///< a `*` followed the row
     Bytes bytes;           ///< in their true order; none in the row that ends a dump
 };

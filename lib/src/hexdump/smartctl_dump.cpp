@@ -1,4 +1,4 @@
-// smartctl's dumps have offsets of two digits, which look like one more byte, and say which page they are of.
+// smartctl's dumps need their own parser: their two-digit offsets look like data, and their headings name the page.
 
 #include <fmt/core.h>
 
@@ -41,7 +41,7 @@ public:
             begin(figure_after(line.text, "opcode="), figure_after(line.text, "cdw10="),
                   figure_after(line.text, "size="));
         } else if (line.text == "..." && open_ && size_ && !open_->bytes.empty()) {
-            open_->bytes.resize(*size_);  // it leaves out the zeros at the end
+            open_->bytes.resize(*size_);  // smartctl omits trailing zeros
         } else if (open_ || (line.text.starts_with("00   ") && words.size() > row_bytes + 1)) {
             read_row(line, words);
         }
@@ -92,7 +92,7 @@ private:
 
     std::vector<DumpedPage> pages_;
     std::optional<DumpedPage> open_;
-    std::optional<std::size_t> size_;  ///< as its heading states it
+    std::optional<std::size_t> size_;  ///< the page's size, from the dump's heading
     std::size_t total_ = 0;
     std::size_t last_row_ = 0;
 };

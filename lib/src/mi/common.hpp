@@ -5,7 +5,7 @@
 
 #include "nvmelens/drive.hpp"
 
-// What the NVMe-MI port and product data share.
+// Code shared by the NVMe-MI port and VPD readers.
 
 namespace nvmelens {
 
@@ -22,7 +22,7 @@ inline constexpr std::uint8_t read_vpd = 0x05;
 const Reply& mi_receive(Drive& drive, std::uint8_t opcode, std::uint32_t first, std::uint32_t second,
                         std::uint32_t length);
 
-/// The reply's data. Throws Error (device) if its NVMe-MI status is a failure, which NVMe's own does not show.
+/// The reply's data. Throws Error (device) if the NVMe-MI status is a failure, which the NVMe status does not show.
 const Bytes& mi_data(const Reply& reply, std::string_view what);
 
 }  // namespace nvmelens

@@ -140,7 +140,7 @@ std::string from_six_bit(ByteView bytes) {
     return decoded;
 }
 
-/// English text is Latin-1, which is UTF-16 without the high bytes.
+/// Converts via UTF-16: English fields are Latin-1, which only needs zero high bytes, and others are UTF-16 already.
 std::string from_eight_bit(ByteView bytes, bool english) {
     std::string utf16 = "\xff\xfe";
     for (const char byte : as_text(bytes)) {

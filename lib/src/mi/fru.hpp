@@ -30,7 +30,7 @@ struct Record {
     Span bytes;  ///< with its header
 };
 
-/// Where the sound parts of an image are.
+/// Where the valid parts of an image are.
 struct Layout {
     std::optional<Span> product_area;
     bool english = true;  ///< if not, 8-bit text is UTF-16
@@ -39,13 +39,13 @@ struct Layout {
     bool truncated = false;  ///< a part runs past the end of the image
 };
 
-/// Verifies the checksums and lengths. Faults go into `notes`; throws Error (usage) if the header is unsound.
+/// Verifies the checksums and lengths. Faults go into `notes`; throws Error (usage) if the header is invalid.
 Layout locate(ByteView image, Notes& notes);
 
 /// A product field as UTF-8, or hex if it is binary.
 std::string text(ByteView image, const TextField& field, bool english);
 
-/// The byte that would make `bytes` and itself sum to zero.
+/// The zero checksum: the byte that brings the sum of `bytes` to 0, modulo 256.
 std::uint8_t checksum(ByteView bytes);
 
 }  // namespace nvmelens::fru

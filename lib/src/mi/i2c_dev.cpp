@@ -47,7 +47,7 @@ public:
         if (!can(many_at_once) && can(I2C_FUNC_SMBUS_READ_BLOCK_DATA)) {
             return read_smbus_block(code, length);
         }
-        // Single bytes are no snapshot, so their PEC may belong to other values.
+        // Byte-by-byte reads are not atomic: the data may change before the PEC is read, so it cannot be checked.
         return {read_from_bus(code, length), can(many_at_once) ? PecByte::as_sent : PecByte::unchecked};
     }
 
@@ -172,7 +172,7 @@ private:
         }
         SmbusBlock block{Bytes(length), pec};
         std::copy_n(&data.block[0], std::min<std::size_t>(length - 1, I2C_SMBUS_BLOCK_MAX + 1), block.bytes.begin());
-        // An adapter that hides the PEC cannot tell a wrong one from none; a read at its offset can.
+        // The adapter rejects a missing PEC (00h) like a wrong one. Read the PEC byte itself to tell them apart.
         if (pec == PecByte::refused &&
             smbus(I2C_SMBUS_READ, static_cast<std::uint8_t>(code + length - 1), I2C_SMBUS_BYTE_DATA, &data) == 0 &&
             data.byte == 0) {

@@ -11,7 +11,7 @@
 namespace nvmelens {
 namespace {
 
-/// A block's place: its command code is also its offset.
+/// A block's position and size. Its command code is also its offset.
 struct BlockShape {
     std::uint8_t code;
     std::size_t length;  ///< with the length byte and the PEC
@@ -30,13 +30,13 @@ std::uint8_t crc8(std::uint8_t crc, ByteView bytes) {
     return crc;
 }
 
-/// 00h stands for no PEC, unless the drive is known to send one.
+/// A PEC byte of 00h means "no PEC", unless the drive is known to send one.
 Pec judge_pec(const SmbusBlock& block, std::uint8_t address, std::uint8_t code, bool sends_pec) {
     if (block.pec == PecByte::verified || block.pec == PecByte::refused) {
         return block.pec == PecByte::verified ? Pec::valid : Pec::wrong;
     }
     const ByteView covered = ByteView(block.bytes).first(block.bytes.size() - 1);
-    // In one long read the CRC runs on through the previous PEC, which returns it to 0.
+    // In one long read the CRC continues from the previous block, whose PEC resets it to 0. Accept that form too.
     if (block.bytes.back() == block_pec(address, code, covered) ||
         (code != 0 && block.bytes.back() == crc8(0, covered))) {
         return Pec::valid;
@@ -83,7 +83,7 @@ public:
     void add_health(const SmbusBlock& block) {
         require_length_byte(block.bytes, health_block, faults_);
         const Page page(block.bytes, health_block.length, "the status block");
-        // Drives fill reserved bits both ways. Bits 7:6 are such, and so was bit 5 before NVMe 1.4.
+        // Drives set reserved bits to 0 or to 1, and bit 5 was reserved before NVMe 1.4. Ignore it if 7:5 are all 0.
         const bool bit_5_unclear = page.u8(2) != 0 && page.u8(2) >> 5U == 0;
         status_ = {
             .ready = !page.bit(1, 6),
@@ -168,7 +168,7 @@ private:
     bool sends_pec_ = false;
 };
 
-/// A drive may be busy, or send garbage while its link comes up.
+/// Reads a block with retries: a drive may be busy, or send garbage while its link comes up.
 SmbusBlock read_until_sound(Smbus& device, BlockShape shape, const MiStatusRequest& request, bool sends_pec) {
     constexpr int tries = 4;
     for (int attempt = 1;; ++attempt) {

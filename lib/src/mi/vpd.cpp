@@ -98,10 +98,10 @@ TopologyElement decode_element(const Page& page) {
     return element;
 }
 
-/// The last element of a record may go on in the next, so the elements of all are read as one run.
+/// `elements` is the data of all topology records joined, since an element may continue in the next record.
 void decode_topology(const Bytes& elements, std::size_t count, Vpd& vpd) {
     const Page page(elements, 0, "the list of elements");
-    // Whatever follows the counted elements is padding, unless a further record left them out of its count.
+    // Stop after `count` elements: the rest is taken for padding.
     for (std::size_t at = 0; vpd.topology.size() < count && at < page.size();) {
         const std::size_t length = std::max<std::size_t>(page.u8(at + 2), 3);
         vpd.topology.push_back(decode_element(Page(page.bytes(at, length), 3, "an element")));
@@ -163,7 +163,7 @@ Vpd decode_vpd(ByteView image, Notes& notes) {
 }
 
 Vpd read_vpd(const VpdFetch& fetch, Notes& notes) {
-    // Every part has at least this much, and reading past the end fails.
+    // Read in steps of the smallest EEPROM size, because reading past the end fails.
     constexpr std::size_t step = 256;
     Bytes image = fetch(0, step);
     Notes found;

@@ -4,7 +4,7 @@
 
 namespace nvmelens {
 
-/// False for "pcie", and for "apple-nvme" and any other transport whose drive writes to memory by itself.
+/// Lists the fabrics instead of testing for "pcie": other local transports exist, such as "apple-nvme".
 inline bool over_fabrics(const Drive& drive) {
     const std::string& transport = drive.node().controller().transport;
     return transport == "tcp" || transport == "rdma" || transport == "fc" || transport == "loop";

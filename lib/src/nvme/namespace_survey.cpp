@@ -13,7 +13,7 @@
 namespace nvmelens {
 namespace {
 
-/// What one controller says is attached to it.
+/// One controller's list of active namespaces.
 struct ActiveList {
     std::set<std::uint32_t> ids;
     bool whole = false;
@@ -37,14 +37,14 @@ ActiveLists read_active_lists(Drive& drive) {
             read_one();
         }
     } catch (const Error& error) {
-        // Even a refusal is survivable here: from Linux 6.2, Identify Namespace needs no privilege.
+        // Carry on even without permission for the list: from Linux 6.2, Identify Namespace needs no privilege.
         drive.notes().errors.push_back(error);
     }
     on_other_controllers(drive, read_one);
     return lists;
 }
 
-/// The kernel keeps a node until it scans again.
+/// Whether the namespace is gone from all its controllers. The kernel keeps such a node until its next rescan.
 bool is_stale(const NamespaceNode& node, const ActiveLists& lists) {
     return !node.controllers.empty() && std::ranges::all_of(node.controllers, [&](const std::string& controller) {
         const auto list = lists.find(controller);
@@ -52,7 +52,7 @@ bool is_stale(const NamespaceNode& node, const ActiveLists& lists) {
     });
 }
 
-/// Only a namespace that may be shared is sure to be the same one under its NSID on another controller.
+/// A private namespace's NSID may mean a different namespace on another controller.
 bool is_private(Drive& drive, const std::string& controller, std::uint32_t nsid) {
     bool alone = false;
     drive.through(controller, [&] {
@@ -65,7 +65,7 @@ bool is_private(Drive& drive, const std::string& controller, std::uint32_t nsid)
     return alone;
 }
 
-/// Each descriptor has a type, a length and two reserved bytes. Drives with only the NVM Command Set need not name it.
+/// Each descriptor starts with type, length and 2 reserved bytes. NVM-only drives may omit the command set's.
 CommandSet decode_command_set(ByteView data) {
     constexpr std::uint8_t command_set_descriptor = 4;
     const Page page(data, identify_bytes, "the namespace's descriptors");
@@ -77,7 +77,7 @@ CommandSet decode_command_set(ByteView data) {
     return CommandSet::nvm;
 }
 
-/// The command's reply, or what it failed with. Whoever needs the page asks again, and reports that.
+/// Returns the error without reporting it: the reader that needs the page will ask again and report it then.
 std::variant<const Reply*, Error> try_read(Drive& drive, std::uint8_t page, std::uint32_t nsid) {
     try {
         return &drive.read(identify({.cns = page, .nsid = nsid}));
@@ -149,8 +149,8 @@ std::optional<CommandSet> read_command_set(Drive& drive, std::uint32_t nsid) {
     if (node != nullptr && (node->command_set || !node->device.empty())) {
         return node->command_set;
     }
-    // The kernel keeps a hidden node for one without blocks. One that has no node at all may be disabled, and would
-    // then reject this page.
+    // The kernel keeps a hidden node for a namespace without blocks. A namespace with no node at all may be disabled,
+    // and would then reject the request for its descriptors.
     if (node != nullptr && drive.controller().version.at_least(1, 3)) {
         const auto descriptors = try_read(drive, cns::namespace_descriptors, nsid);
         if (const Reply* const* const reply = std::get_if<const Reply*>(&descriptors)) {

@@ -7,26 +7,26 @@
 
 #include "nvmelens/drive.hpp"
 
-// Which namespaces a drive has, and of what kind. The kernel and each controller know a part of that.
+// Finds a drive's namespaces and their command sets, by merging the kernel's view with each controller's.
 
 namespace nvmelens {
 
 struct NamespaceSurvey {
-    /// Ascending by NSID: the kernel's nodes that are still active, and one without a device for each that it lacks.
+    /// Ascending by NSID: the kernel's nodes that are still active, plus a node without a device for each it lacks.
     std::vector<NamespaceNode> nodes;
     bool listed = false;  ///< whether the controller that was opened gave its list
 };
 
-/// What fails goes into the drive's notes.
+/// Failures go into the drive's notes.
 NamespaceSurvey survey_namespaces(Drive& drive);
 
-/// Adds every page of a list of NSIDs to `ids`, which keeps what was read if one fails.
+/// Reads all pages of the NSID list with CNS `list` into `ids`. If a page fails, `ids` keeps the earlier pages.
 void read_nsid_list(Drive& drive, std::uint8_t list, std::set<std::uint32_t>& ids);
 
-/// The command set of an active namespace, if it can be known. One with a block node costs no command.
+/// The command set of an active namespace, if it can be known. Sends no command if the namespace has a block device.
 std::optional<CommandSet> read_command_set(Drive& drive, std::uint32_t nsid);
 
-/// False if Identify Namespace is known to have nothing to say of it: it has no blocks, or its page is all zeroes.
+/// False if the namespace is known to have no Identify Namespace data: it has no blocks, or the page is all zeroes.
 bool has_identity(Drive& drive, std::uint32_t nsid);
 
 /// Whether the drive rejected Identify Namespace since the namespace has no logical blocks.

@@ -8,7 +8,7 @@
 
 #include "nvmelens/error.hpp"
 
-// The two ways in which a drive can get a list wrong.
+// Errors for malformed lists: a count too large for its page, and paging that does not advance.
 
 namespace nvmelens {
 

@@ -4,15 +4,15 @@
 
 #include "nvmelens/drive.hpp"
 
-// Drives say "I do not have that" with many statuses.
+// Drives use many different statuses to say "not supported".
 
 namespace nvmelens {
 
-/// Whether the drive rejected the command itself, and not just for now, as it does while sanitizing or locked.
+/// Whether the drive rejected the command as unsupported, rather than temporarily, as while sanitizing or locked.
 bool means_unsupported(const Error& error);
 
-/// Reads a log that the specification demands of this drive. Virtual drives and bridges lack some, which says nothing
-/// of their health: the rejection is thrown as Error (unsupported).
+/// Reads a log that is mandatory for this drive. A rejection is thrown as Error (unsupported), not as a device fault,
+/// because healthy virtual drives and bridges lack some of these logs.
 const Bytes& read_mandatory_log(Drive& drive, const LogRequest& request, std::string_view name);
 
 }  // namespace nvmelens

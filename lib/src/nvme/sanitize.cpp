@@ -13,7 +13,7 @@ constexpr std::uint8_t sanitize_log = 0x81;
 constexpr std::uint8_t first_vendor_log = 0xc0;
 constexpr std::uint32_t log_bytes = 512;
 
-/// Empty unless a sanitize is known to run. If the drive or the capture does not tell, the log itself will.
+/// The progress of a running sanitize. Empty if none runs, or if the sanitize log cannot be read.
 std::optional<unsigned> percent_sanitized(Drive& drive) {
     constexpr unsigned running = 2;
     try {

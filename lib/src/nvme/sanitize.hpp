@@ -6,8 +6,8 @@
 
 namespace nvmelens {
 
-/// A drive that is being sanitized rejects most logs, and each rejection pushes an entry out of its error log. So this
-/// asks first, and throws Error (device) with the status Sanitize In Progress in the drive's stead.
+/// Throws Error (device) with the status Sanitize In Progress if a running sanitize would make the drive reject `log`.
+/// Checking first matters, because each rejection pushes an entry out of the drive's error log.
 void require_log_outside_sanitize(Drive& drive, std::uint8_t log);
 
 }  // namespace nvmelens

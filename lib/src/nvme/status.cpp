@@ -17,7 +17,7 @@ bool within(unsigned status, unsigned first, unsigned last) {
     return status >= first && status <= last;
 }
 
-/// The codes that libnvme 1.3 has no words for.
+/// The status codes that libnvme 1.3 has no message for.
 constexpr std::array<std::pair<std::uint16_t, std::string_view>, 11> newer_statuses{{
     {0x025, "Invalid Key Tag"},
     {0x026, "Host Dispersed Namespace Support Not Enabled"},
