@@ -36,7 +36,7 @@ std::string quoted(const std::string& raw) {
 }
 
 /// Joins several values, and the items of any lists among them, into one cell.
-std::string shared_cell(const std::vector<View>& values) {
+std::string joined_cell(const std::vector<View>& values) {
     std::vector<std::string> parts;
     for (const View value : values) {
         for (const View item : value.get<Array>() != nullptr ? value.items() : std::vector{value}) {
@@ -50,7 +50,7 @@ std::string shared_cell(const std::vector<View>& values) {
 
 std::string csv_cell(View value) {
     if (value.get<Array>() != nullptr) {
-        return shared_cell({value});
+        return joined_cell({value});
     }
     return value.get<std::string>() != nullptr ? quoted(value.text()) : value.text();
 }
@@ -102,7 +102,7 @@ std::string to_csv(const Sheet& sheet) {
     std::string text = join(cells, ",") + "\n";
     for (const std::vector<Sheet::Values>& row : sheet.rows) {
         std::ranges::transform(row, cells.begin(), [](const Sheet::Values& values) {
-            return values.size() == 1 ? csv_cell(values[0]) : shared_cell(values);
+            return values.size() == 1 ? csv_cell(values[0]) : joined_cell(values);
         });
         text += join(cells, ",") + "\n";
     }

@@ -32,7 +32,7 @@ std::string_view first_character(std::string_view text) {
 }
 
 /// The width of a character outside `own_glyphs`. Loads the locale lazily, as that takes longer than a short command.
-std::size_t foreign_width(std::string_view character) {
+std::size_t locale_width(std::string_view character) {
     static const locale_t unicode = [] {
         const locale_t neutral = ::newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
         return neutral != nullptr ? neutral : ::newlocale(LC_CTYPE_MASK, "", nullptr);
@@ -49,7 +49,7 @@ std::size_t foreign_width(std::string_view character) {
 }
 
 std::size_t character_width(std::string_view character) {
-    return character.size() == 1 || own_glyph(character) != nullptr ? 1 : foreign_width(character);
+    return character.size() == 1 || own_glyph(character) != nullptr ? 1 : locale_width(character);
 }
 
 }  // namespace

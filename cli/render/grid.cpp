@@ -16,8 +16,8 @@ using Cells = std::vector<Cell>;
 
 constexpr std::size_t column_gap = 2;
 /// The narrowest that a wrapped column may get and stay readable.
-constexpr std::size_t least_on_terminal = 24;
-constexpr std::size_t least_in_pipe = 40;
+constexpr std::size_t min_width_on_terminal = 24;
+constexpr std::size_t min_width_in_pipe = 40;
 
 /// The rows as they are drawn, with the headings as the first.
 struct Layout {
@@ -88,7 +88,7 @@ bool drop_column(Grid& grid, const std::string& heading) {
 }
 
 /// Transposes a row into a two-column grid: one line of heading and value for each cell that is not empty.
-Grid turned(const Grid& grid, const Cells& row) {
+Grid transpose_row(const Grid& grid, const Cells& row) {
     Grid lines{.indent = grid.indent};
     for (std::size_t i = 0; i < row.size(); ++i) {
         const std::string heading = i < grid.headings.size() ? grid.headings[i] : "";
@@ -102,7 +102,7 @@ Grid turned(const Grid& grid, const Cells& row) {
 }  // namespace
 
 bool fits_whole(const Grid& grid, const Screen& screen) {
-    return lay_out(grid, false, screen.width(), least_on_terminal).total <= screen.width();
+    return lay_out(grid, false, screen.width(), min_width_on_terminal).total <= screen.width();
 }
 
 void Screen::add(Grid grid) {
@@ -119,15 +119,15 @@ void Screen::add(Grid grid) {
         }
     }
     const std::size_t room = terminal_.columns.value_or(prose_width);
-    Layout layout = lay_out(grid, true, room, terminal_.columns ? least_on_terminal : least_in_pipe);
+    Layout layout = lay_out(grid, true, room, terminal_.columns ? min_width_on_terminal : min_width_in_pipe);
     std::vector<std::string> dropped;
     if (layout.total > width()) {
         Grid narrower = grid;
-        layout = lay_out(narrower, false, room, least_on_terminal);
+        layout = lay_out(narrower, false, room, min_width_on_terminal);
         for (const std::string& heading : grid.expendable) {
             if (layout.total > width() && drop_column(narrower, heading)) {
                 dropped.push_back(heading);
-                layout = lay_out(narrower, false, room, least_on_terminal);
+                layout = lay_out(narrower, false, room, min_width_on_terminal);
             }
         }
     }
@@ -184,9 +184,9 @@ void Screen::stack(const Grid& grid) {
             // The first cell names the row.
             text(row[0].text, grid.indent, row[0].style);
             const Grid rest{.indent = grid.indent + 2, .headings = {grid.headings.begin() + 1, grid.headings.end()}};
-            add(turned(rest, {row.begin() + 1, row.end()}));
+            add(transpose_row(rest, {row.begin() + 1, row.end()}));
         } else {
-            add(turned(grid, row));
+            add(transpose_row(grid, row));
         }
     }
 }

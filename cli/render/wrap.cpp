@@ -8,7 +8,7 @@ namespace nvmelens::cli {
 namespace {
 
 /// Splits `text` at spaces outside quotes. `quotes` lists the quote characters.
-std::vector<std::string_view> pieces_of(std::string_view text, std::string_view quotes) {
+std::vector<std::string_view> split_outside_quotes(std::string_view text, std::string_view quotes) {
     std::vector<std::string_view> pieces;
     std::size_t start = 0;
     for (std::size_t at = 0; at < text.size(); ++at) {
@@ -41,7 +41,7 @@ std::vector<std::string> break_piece(std::string_view piece, std::size_t limit) 
 std::vector<std::string> phrases_of(std::string_view words, std::size_t room) {
     std::vector<std::string> phrases;
     bool after_option = false;
-    for (const std::string_view word : pieces_of(words, "'\"")) {
+    for (const std::string_view word : split_outside_quotes(words, "'\"")) {
         if (after_option && !word.starts_with('-') && display_width(phrases.back()) + 1 + display_width(word) <= room) {
             phrases.back() += " " + std::string(word);
         } else {
@@ -59,7 +59,7 @@ std::vector<std::string> wrap_prose(std::string_view text, std::size_t width, st
         return {std::string(text)};
     }
     std::vector<std::string> lines;
-    for (const std::string_view piece : pieces_of(text, "`")) {
+    for (const std::string_view piece : split_outside_quotes(text, "`")) {
         if (!lines.empty() && display_width(lines.back()) + 1 + display_width(piece) <= width) {
             lines.back() += " " + std::string(piece);
         } else if (display_width(piece) > limit) {
@@ -73,7 +73,7 @@ std::vector<std::string> wrap_prose(std::string_view text, std::size_t width, st
 
 std::size_t widest_piece(std::string_view text) {
     std::size_t widest = 0;
-    for (const std::string_view piece : pieces_of(text, "`")) {
+    for (const std::string_view piece : split_outside_quotes(text, "`")) {
         widest = std::max(widest, display_width(piece));
     }
     return widest;

@@ -13,12 +13,12 @@ namespace {
 
 // Globals, because a terminate handler takes no arguments.
 // NOLINTBEGIN(cppcoreguidelines-avoid-non-const-global-variables)
-int code_for_no_memory = 0;
-std::terminate_handler earlier_handler = nullptr;
+int out_of_memory_exit_code = 0;
+std::terminate_handler previous_handler = nullptr;
 // NOLINTEND(cppcoreguidelines-avoid-non-const-global-variables)
 
 /// Must not allocate.
-void say_so() {
+void print_out_of_memory() {
     for (const std::string_view part :
          {std::string_view("nvmelens: "), out_of_memory_message, std::string_view("\n")}) {
         write_all(STDERR_FILENO, part);
@@ -31,10 +31,10 @@ void say_so() {
             std::rethrow_exception(cause);
         }
     } catch (const std::bad_alloc&) {
-        say_so();
-        ::_exit(code_for_no_memory);
+        print_out_of_memory();
+        ::_exit(out_of_memory_exit_code);
     } catch (...) {
-        earlier_handler();
+        previous_handler();
     }
     std::abort();
 }
@@ -42,14 +42,14 @@ void say_so() {
 }  // namespace
 
 int unless_out_of_memory(int exit_code, const std::function<int()>& program) {
-    code_for_no_memory = exit_code;
+    out_of_memory_exit_code = exit_code;
     if (const std::terminate_handler before = std::set_terminate(on_terminate); before != on_terminate) {
-        earlier_handler = before;
+        previous_handler = before;
     }
     try {
         return program();
     } catch (const std::bad_alloc&) {
-        say_so();
+        print_out_of_memory();
         return exit_code;
     }
 }

@@ -14,7 +14,7 @@ void for_each_in_parallel(std::size_t count, std::size_t most, const std::functi
     std::atomic<std::size_t> next = 0;
     std::mutex failure_lock;
     std::exception_ptr failure;
-    const auto take_turns = [&] {
+    const auto worker = [&] {
         for (std::size_t index = next++; index < count; index = next++) {
             try {
                 work(index);
@@ -28,12 +28,12 @@ void for_each_in_parallel(std::size_t count, std::size_t most, const std::functi
     threads.reserve(std::min(count, most));
     try {
         while (threads.size() + 1 < std::min(count, most)) {
-            threads.emplace_back(take_turns);
+            threads.emplace_back(worker);
         }
-        take_turns();
+        worker();
     } catch (const std::system_error&) {
         // A thread could not be started, as under a task limit. Carry on with the threads that did start.
-        take_turns();
+        worker();
     }
     for (std::thread& thread : threads) {
         thread.join();

@@ -16,7 +16,7 @@ void put_text(std::span<std::uint8_t> field, std::string_view text, char padding
     std::ranges::copy(as_bytes(text).last(std::min(text.size(), field.size())), field.begin());
 }
 
-void replace_all(Bytes& page, ByteView secret, std::string_view stand_in) {
+void replace_all(Bytes& page, ByteView secret, std::string_view replacement) {
     // A shorter secret could match by chance, and replacing the match would damage other fields.
     constexpr std::size_t shortest = 6;
     for (auto at = page.begin(); secret.size() >= shortest;) {
@@ -24,7 +24,7 @@ void replace_all(Bytes& page, ByteView secret, std::string_view stand_in) {
         if (at == page.end()) {
             return;
         }
-        put_text({at, secret.size()}, stand_in, ' ');
+        put_text({at, secret.size()}, replacement, ' ');
         at += static_cast<std::ptrdiff_t>(secret.size());
     }
 }

@@ -15,11 +15,11 @@ using hex_rows::Row;
 
 /// Tells a dump from a binary page. Pages hold control bytes that no terminal prints, or only FFh (a blank EEPROM).
 bool is_text(std::string_view text) {
-    const auto is_foreign = [](char c) {
+    const auto is_binary_byte = [](char c) {
         constexpr std::string_view terminal_controls = "\t\n\v\f\r\x1b\a\b\x0e\x0f\x1a";
         return static_cast<unsigned char>(c) < 0x20 && terminal_controls.find(c) == std::string_view::npos;
     };
-    return std::ranges::none_of(text, is_foreign) && text.find_first_not_of('\xff') != std::string_view::npos;
+    return std::ranges::none_of(text, is_binary_byte) && text.find_first_not_of('\xff') != std::string_view::npos;
 }
 
 /// Appends the row's bytes, over and over, until there are `size` in all.

@@ -48,7 +48,7 @@ bool starts_with_offset(const Words& words) {
 }
 
 /// 1 if `bytes` match the row's ASCII column, else 0.
-std::size_t agreement(const Bytes& bytes, std::string_view characters) {
+std::size_t ascii_match(const Bytes& bytes, std::string_view characters) {
     std::string shown;
     for (const std::uint8_t byte : bytes) {
         shown += byte >= 0x20 && byte < 0x7f ? static_cast<char>(byte) : '.';
@@ -78,9 +78,9 @@ public:
     }
 
     std::vector<Row> finish() {
-        if (!grouped_.empty() && as_shown_ == reversed_) {
+        if (!grouped_.empty() && matches_as_shown_ == matches_reversed_) {
             // The ASCII column does not settle the byte order. Accept only two-byte groups, as plain xxd prints.
-            if (group_bytes_ > 2 && as_shown_ == 0) {
+            if (group_bytes_ > 2 && matches_as_shown_ == 0) {
                 throw fault(rows_.front().line,
                             "groups its bytes in words of unknown order; dump single bytes, as "
                             "`hexdump -C` and `od -Ax -tx1` do");
@@ -89,7 +89,7 @@ public:
                 throw fault(rows_.front().line, "could be from `xxd -e` or from `xxd -g`; dump it with plain `xxd`");
             }
         }
-        if (reversed_ > as_shown_) {
+        if (matches_reversed_ > matches_as_shown_) {
             for (auto& [index, bytes] : grouped_) {
                 rows_[index].bytes = std::move(bytes);
             }
@@ -137,8 +137,8 @@ private:
             read_words(std::move(each_reversed), row);
         } else if (each_reversed != row.bytes) {
             const std::string_view characters = rest.substr(digits.size());
-            as_shown_ += agreement(row.bytes, characters);
-            reversed_ += agreement(each_reversed, characters);
+            matches_as_shown_ += ascii_match(row.bytes, characters);
+            matches_reversed_ += ascii_match(each_reversed, characters);
             grouped_.emplace_back(rows_.size(), std::move(each_reversed));
         }
     }
@@ -157,8 +157,8 @@ private:
     std::vector<Row> rows_;
     std::size_t group_bytes_ = 1;
     std::vector<std::pair<std::size_t, Bytes>> grouped_;  ///< by row index, the bytes with each word reversed
-    std::size_t as_shown_ = 0;
-    std::size_t reversed_ = 0;
+    std::size_t matches_as_shown_ = 0;
+    std::size_t matches_reversed_ = 0;
 };
 
 std::optional<Bytes> bare_bytes(std::size_t line, const Words& words) {

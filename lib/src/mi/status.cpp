@@ -169,7 +169,7 @@ private:
 };
 
 /// Reads a block with retries: a drive may be busy, or send garbage while its link comes up.
-SmbusBlock read_until_sound(Smbus& device, BlockShape shape, const MiStatusRequest& request, bool sends_pec) {
+SmbusBlock read_with_retries(Smbus& device, BlockShape shape, const MiStatusRequest& request, bool sends_pec) {
     constexpr int tries = 4;
     for (int attempt = 1;; ++attempt) {
         try {
@@ -233,7 +233,7 @@ MiStatus read_mi_status(Smbus& device, const MiStatusRequest& request, Notes& no
         device.send_byte(0xff);
     }
     StatusBuilder builder(device.address(), request.ignore_pec, ErrorKind::device, notes);
-    builder.add_health(read_until_sound(device, health_block, request, false));
+    builder.add_health(read_with_retries(device, health_block, request, false));
     const auto keep_going = [&](const auto& step) {
         try {
             step();
@@ -241,7 +241,7 @@ MiStatus read_mi_status(Smbus& device, const MiStatusRequest& request, Notes& no
             notes.errors.push_back(error);
         }
     };
-    keep_going([&] { builder.add_identity(read_until_sound(device, identity_block, request, builder.sends_pec())); });
+    keep_going([&] { builder.add_identity(read_with_retries(device, identity_block, request, builder.sends_pec())); });
     if (const std::optional<std::uint8_t> code = request.vendor_block) {
         keep_going([&] { builder.status().vendor_block = read_vendor_block(device, *code); });
     }

@@ -10,7 +10,7 @@
 namespace nvmelens {
 
 bool means_unsupported(const Error& error) {
-    constexpr std::array<std::uint16_t, 6> for_now{
+    constexpr std::array<std::uint16_t, 6> temporary_statuses{
         0x003,  // Command ID Conflict
         0x015,  // Operation Denied
         0x01d,  // Sanitize In Progress
@@ -20,7 +20,7 @@ bool means_unsupported(const Error& error) {
     };
     const std::optional<std::uint16_t> status = error.nvme_status();
     return status && status_kind(*status) == StatusKind::command &&
-           std::ranges::find(for_now, *status) == for_now.end();
+           std::ranges::find(temporary_statuses, *status) == temporary_statuses.end();
 }
 
 const Bytes& read_mandatory_log(Drive& drive, const LogRequest& request, std::string_view name) {
