@@ -35,7 +35,8 @@ void draw_performance(Screen& screen, View scope, std::size_t indent) {
         data = attribute["data_hex"];
     }
     if (grid.rows.empty()) {
-        screen.text("nothing is reported", indent, Style::dim);
+        screen.text(scope["attributes"].null() ? "nothing that could be read" : "nothing is reported", indent,
+                    Style::dim);
     }
     screen.add(grid);
     if (!data.null()) {

@@ -132,11 +132,19 @@ def beside_a_fine_drive(name, contents):
     ("---\njson_format_version:\n  - 1\nnvme_smart_health_information_log:\n  critical_warning: 4\n", "-a -j"),
     ("serial,critical_warning,media_errors\nSN-A7,4,0\n", "smart-log"),
     ('{"sn": "SN-A7", "mn": "Big", "media_errors": 5}', "smart-log"),
-    ("# nvme smart-log /dev/nvme0\nNVMe status: Internal Error (0x6)\n", "could not be read"),
+    ("# nvme smart-log /dev/nvme0\nNVMe status: Internal Error (0x6)\n", "failure of a command"),
     ('db3 | UNREACHABLE! => {\n"unreachable": true\n}\n', "could not reach"),
+    ("db2: smartctl 7.4\ndb2: Smartctl open device: /dev/nvme0 failed: Permission denied\n", "failure of a command"),
+    ("db2: smart log: Input/output error\n", "failure of a command"),
+    ("db2: ssh: connect to host db2 port 22: No route to host\n", "failure of a command"),
+    ("db2 | FAILED | rc=1 >>\nnon-zero return code\n", "failure of a command"),
+    ('{"error": "NVMe status: Internal Error(0x6)"}', "failure of a command"),
+    ('{"smart_status": {"passed": false}}', "smart-log"),
+    ("Critical&nbsp;Warning:&nbsp;&nbsp;0x04<br>\n", "smart-log"),
+    ("Content-Transfer-Encoding: base64\n\nQ3JpdGljYWwgV2FybmluZzogMHgwNAo=\n", "attachment"),
     ("Self Test Result[0]:\n  Operation Result : 0x7\n", "nvme self-test-log"),
     (SMARTCTL_JSON[:60], "save all of it"),
-], ids=range(11))
+], ids=range(19))
 def test_what_may_hold_health_makes_the_answer_incomplete(contents, words):
     folder = beside_a_fine_drive("other", contents)
     checked = envelope("check", "--from", folder, code=6)
@@ -148,9 +156,40 @@ def test_what_may_hold_health_makes_the_answer_incomplete(contents, words):
     run("check", "--from", folder, code=1)
 
 
+@pytest.mark.parametrize("command", [["list"], ["list", "-o", "json"], ["check"], ["inventory"]])
+def test_our_own_word_of_an_alarm_is_not_passed_over(command):
+    saved = run(*command, "--from", "-", input=healthy(warning=4), code=None).stdout
+    run("check", "--from", beside_a_fine_drive("ours", saved), code=6)
+
+
+def test_a_failing_drive_is_found_among_smartctls_members_and_in_a_sosreports_extra_folder():
+    fine = json.loads(SMARTCTL_JSON)
+    fine = {key: fine[key] for key in ("json_format_version", "smartctl", "device", "model_name")}
+    run("check", "--from", "-", input=json.dumps(fine | {"nvme1": SMART_LOG_JSON}), code=1)
+    os.makedirs("sos/sos_commands/nvme")
+    os.makedirs("sos/extra")
+    Path("sos/sos_commands/nvme/smartctl_-a_.dev.nvme0").write_text(FINE)
+    run("check", "--from", "sos")
+    Path("sos/extra/db2.txt").write_text(healthy(warning=4))
+    run("check", "--from", "sos", code=1)
+
+
+def test_clushs_headings_keep_two_hosts_with_one_serial_apart():
+    rule = "-" * 15
+    both = "".join(f"{rule}\n{host}\n{rule}\n{report}" for host, report in
+                   [("db1", healthy(warning=4)), ("db2", healthy())])
+    drives = envelope("check", "--from", "-", input=both, code=1)["drives"]
+    assert [drive["host"] for drive in drives] == ["db1", "db2"]
+
+
 def test_what_is_harmless_changes_nothing():
     beside_a_fine_drive("README", "# Reports\n\nWe pull a drive if its Critical Warning is not 0x00, or when the media "
                                   "errors pass 10.\n\n## Media errors\n\nSee the wiki: percentage used, too.\n")
+    beside_a_fine_drive("NOTES", "- percentage_used > 80\nFields: critical_warning, media_errors, num_err\n"
+                                 "Burn-in results\n\nHow to read NVMe SMART data\nTest results:\nTerror mode\n"
+                                 "Week 10 11 12 13 14 15 16 17 18\nNVMe status: Invalid Log Page(0x109)\n")
+    beside_a_fine_drive("grep.txt", '# nvme smart-log /dev/nvme0 | grep -E "critical_warning|media_errors"\n'
+                                    "critical_warning : 0\nmedia_errors : 0\n")
     beside_a_fine_drive(".gitkeep", "")
     beside_a_fine_drive("sata.txt", ATA + "0x07  0x008  1  5  ---  Percentage Used Endurance Indicator\n")
     os.symlink("fine.txt", "in/latest")

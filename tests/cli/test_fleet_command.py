@@ -116,7 +116,8 @@ def test_a_serial_that_is_not_real_joins_nothing(serial):
 
 def test_no_failure_is_hidden_by_a_report_that_may_be_another_drives_or_says_less():
     failed = smartctl(time=EARLIER)
-    for other in (healed(time=LATER, model="Other"), healed(time=LATER, hours=50), healed(time=LATER, hours=11649 + 200),
+    for other in (healed(time=LATER, model="Other"), healed(time=LATER, hours=50),
+                  healed(time=LATER, hours=11649 + 200),
                   healed(time=LATER, media_errors=0), healed(time=LATER, used=3), healed(time=LATER, logs=False),
                   healed(time=EARLIER), healed(time="masked", hours=11700), healed(time=LATER).split("Media and")[0]):
         assert counted(failed, other) == [FINE, FAILED]

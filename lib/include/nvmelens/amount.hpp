@@ -42,6 +42,7 @@ public:
 private:
     /// Returns whether the result fits.
     constexpr bool multiply_and_add(std::uint32_t factor, std::uint64_t carry) {
+        // NOLINTNEXTLINE(modernize-loop-convert): views::reverse would cost every user <ranges>
         for (auto word = words_.rbegin(); word != words_.rend(); ++word) {
             carry += std::uint64_t{*word} * factor;
             *word = static_cast<std::uint32_t>(carry);

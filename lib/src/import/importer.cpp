@@ -46,9 +46,16 @@ std::optional<uint128> group_in(std::string_view line) {
 
 /// Whether the line, which follows a command, is how nvme-cli or the shell says that it failed.
 bool is_failure(std::string_view line) {
-    return std::ranges::any_of(
-        std::array{"NVMe status", "denied", "No such ", "not found", "Failed", "rror:", "output error", "unavailable"},
-        [&](const char* words) { return line.find(words) != npos; });
+    return !line.ends_with('.') && std::ranges::any_of(std::array{"NVMe status", "denied", "No such ", "not found",
+                                                                  "Failed", "rror:", "output error", "unavailable"},
+                                                       [&](const char* words) { return line.find(words) != npos; });
+}
+
+/// The members of smartctl's JSON that would be read a second time, as nvme-cli's.
+bool is_smartctls_own(std::string_view key) {
+    return std::ranges::any_of(std::array{"smartctl", "nvmesmarthealth", "nvmeerrorinformation", "nvmeselftest",
+                                          "nvmenamespaces", "nvmepowerstates"},
+                               [&](const char* start) { return key.starts_with(start); });
 }
 
 bool holds_health(const Draft& draft) {
@@ -96,6 +103,9 @@ void Importer::read_sos_file(const std::string& host, const std::string& name, s
     parts_.caption = {.host = host, .host_is_named = !host.empty(), .one_per_node = true};
     read_caption(command);
     parts_.unread.place = " of " + name;
+    if (expects_smart_ && text.find_first_not_of(" \r\n") == npos) {
+        parts_.unread.add(1, std::string(read_failure), true);
+    }
     read_text(text);
 }
 
@@ -107,6 +117,7 @@ void Importer::read_lines(const std::function<std::optional<Line>()>& next) {
     while (const std::optional<Line> line = next()) {
         if (!json.is_open()) {
             json_line_ = line->number;
+            read_host_heading(line->text);
         }
         if (json.read(json.is_open() ? line->text : read_ansible_heading(line->text))) {
             parts_.unread.add_if_health({line->number, json.rest_of_line()});
@@ -116,6 +127,21 @@ void Importer::read_lines(const std::function<std::optional<Line>()>& next) {
     }
     json.close();
     close_text();
+}
+
+/// `clush -b` and dshbak put a host's name between two rules, above its output.
+void Importer::read_host_heading(std::string_view line) {
+    constexpr std::size_t shortest_rule = 15;
+    const bool is_rule =
+        line.size() >= shortest_rule && line.size() <= shortest_rule + 1 && line.find_first_not_of('-') == npos;
+    if (is_rule && !ruled_host_.empty()) {
+        close_text();
+        const bool is_host = controller_name("/dev/" + ruled_host_).empty();
+        parts_.caption = is_host ? Caption{.host = ruled_host_, .host_is_named = true} : parts_.caption;
+    }
+    const bool names_host =
+        std::exchange(after_rule_, is_rule && ruled_host_.empty()) && line.find_first_of(" :") == npos;
+    ruled_host_ = names_host ? pasted::host_in_prefix(line) : "";
 }
 
 /// "db17 | CHANGED | rc=0 >>", "db17 | CHANGED => {" and "ok: [db17] => {" name a host. Returns the JSON that starts in
@@ -132,6 +158,9 @@ std::string_view Importer::read_ansible_heading(std::string_view line) {
     parts_.caption = {.host = std::string(name.substr(0, name.find_first_of(" ]"))),
                       .node = only_node(heading),
                       .host_is_named = true};
+    if (heading.find("FAILED") != npos || heading.find("UNREACHABLE") != npos) {
+        failed_hosts_.try_emplace(parts_.caption.host, json_line_);
+    }
     return arrow == npos ? line : line.substr(line.find('{', arrow));
 }
 
@@ -144,7 +173,7 @@ void Importer::read_line(const Line& line) {
     }
     if (!line.text.empty() && !line.text.starts_with("WARNING:") && std::exchange(expects_smart_, false) &&
         is_failure(line.text)) {
-        unread.add(line.number, "the failure of `nvme smart-log`; see why the drive could not be read", true);
+        unread.add(line.number, std::string(read_failure), true);
         return;
     }
     const bool of_smartctl = SmartctlText::is_heading(line.text);
@@ -229,7 +258,8 @@ void Importer::read_json(JsonDocument document, std::string_view text) {
 }
 
 void Importer::search(Value& value, Place place) {
-    if (const auto* const text = value.get<std::string>(); text != nullptr && !place.in_report) {
+    if (const auto* const text = value.get<std::string>();
+        text != nullptr && (!place.in_report || text->find('\n') != npos)) {
         search_text(*text);
     } else if (value.get<Object>() != nullptr) {
         search_object(value, place);
@@ -251,6 +281,8 @@ void Importer::search_text(std::string text) {
     if (text.find('\n') != npos || text.starts_with('{')) {
         // Ansible drops the output's last line break, so its lack is no sign of a cut.
         quoted_.push_back({parts_.caption, std::move(text) + "\n"});
+    } else if (shows_failure(text)) {
+        parts_.unread.add(json_line_, std::string(read_failure), true);
     } else if (shows_health(text)) {
         parts_.unread.add(json_line_, std::string(unknown_health), true);
     }
@@ -280,8 +312,7 @@ void Importer::search_object(Value& value, Place place) {
     Object& members = *value.get<Object>();
     for (Member& member : members) {
         const std::string key = pasted::name_of(member.field->key);
-        if ((of_smartctl && (key.starts_with("nvme") || key.starts_with("smart"))) ||
-            (has_stdout && key == "stdoutlines")) {
+        if ((of_smartctl && is_smartctls_own(key)) || (has_stdout && key == "stdoutlines")) {
             continue;
         }
         if (!health_read &&
@@ -304,6 +335,13 @@ void Importer::search_object(Value& value, Place place) {
 }
 
 std::vector<SkippedInput> Importer::finish(const std::string& source_file, const ReportSink& take) {
+    // smartctl exits with an error after many a whole report, so only a host that gave none has failed.
+    for (const Draft& draft : parts_.drafts) {
+        failed_hosts_.erase(draft.caption.host);
+    }
+    for (const auto& [host, line] : failed_hosts_) {
+        parts_.unread.add(line, std::string(read_failure), true);
+    }
     std::vector<SkippedInput> skipped = std::move(parts_.refused);
     std::ranges::move(parts_.unread.parts(), std::back_inserter(skipped));
     const std::vector<Draft> drives = join_parts(std::move(parts_.drafts));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 
 #include "fields/json.hpp"
 #include "import/json_lines.hpp"
@@ -44,6 +45,7 @@ private:
     void read_lines(const std::function<std::optional<pasted::Line>()>& next);
     void read_line(const pasted::Line& line);
     bool read_caption(std::string_view line);
+    void read_host_heading(std::string_view line);
     std::string_view read_ansible_heading(std::string_view line);
     void search(Value& value, Place place);
     void search_object(Value& value, Place place);
@@ -56,6 +58,9 @@ private:
     SmartctlText smartctl_{parts_};
     NvmeCliText nvme_cli_{parts_};
     std::vector<Quoted> quoted_;
+    std::map<std::string, std::size_t> failed_hosts_;  ///< by Ansible's word, with its line
+    std::string ruled_host_;                           ///< the last line, if that was a host's name under a rule
+    bool after_rule_ = false;
     std::size_t json_line_ = 1;   ///< where the document that is being read starts
     bool found_ = false;          ///< something in that document
     bool expects_smart_ = false;  ///< the last line was a command that prints the SMART log

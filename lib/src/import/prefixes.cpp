@@ -15,7 +15,7 @@ constexpr std::string_view digits = "0123456789";
 constexpr std::string_view prefix_ends = " \t:|]>-+#*";
 
 /// How some lines of the tools start. Each output that an alarm can rest on has one.
-constexpr std::array<std::string_view, 20> line_starts{
+constexpr std::array<std::string_view, 21> line_starts{
     "=== START OF ",
     "Model Number:",
     "Critical Warning:",
@@ -27,6 +27,7 @@ constexpr std::array<std::string_view, 20> line_starts{
     "Smart Log for ",
     "NVME Identify ",
     "Endurance Group Log",
+    "SMART Cloud Attributes",
     "Error Log Entries for ",
     "Device Self Test Log",
     "critical_warning",

@@ -15,18 +15,18 @@ using pasted::name_of;
 constexpr std::size_t npos = std::string_view::npos;
 
 /// Parts of the names that tools and scripts give to the figures that alarms rest on.
-constexpr std::array<std::string_view, 14> figures{
-    "criticalwarning", "critwarn",       "availablespare",  "availspare",    "avlspare",
-    "spareavailable",  "percentageused", "percentused",     "enduranceused", "mediaerr",
-    "integrityerr",    "testresult",     "operationresult", "statusfield",
+constexpr std::array<std::string_view, 17> figures{
+    "criticalwarning", "critwarn",        "availablespare", "availspare",  "avlspare",     "spareavailable",
+    "percentageused",  "percentused",     "enduranceused",  "mediaerr",    "integrityerr", "assessmenttestresult",
+    "selftestresult",  "operationresult", "statusfield",    "smartstatus", "smarthealthy",
 };
 
 /// These need no figure beside them.
-constexpr std::array<std::string_view, 13> failures{
+constexpr std::array<std::string_view, 12> failures{
     "resultfailed",
     "failedsegment",
     "fatalorunknowntesterror",
-    "errormod",
+
     "reliabilityhasbeendegraded",
     "placedinreadonlymode",
     "sparehasfallenbelow",
@@ -34,7 +34,7 @@ constexpr std::array<std::string_view, 13> failures{
     "temperatureisaboveorbelow",
     "regionhasbecomereadonly",
     "unrecoveredreaderror",
-    "readnvmesmart",
+    "readnvmesmarthealth",
     "readnvmeidentifycontrollerfailed",
 };
 
@@ -61,12 +61,30 @@ bool gives_value(std::string_view rest) {
     }
     const std::string_view between = rest.substr(0, end);
     if (is_digit(rest[end])) {
-        return name_of(between).empty() || between.find('<') != npos;
+        const bool compares = between.find(" >") != npos || between.find("< ") != npos;
+        return !compares && (name_of(between).empty() || between.find('<') != npos);
     }
     const std::string_view value = rest.substr(end + 1, 200);
     return pasted::words_of(between).size() <= 3 && !between.ends_with("Indicator") &&
            !between.ends_with("indicator") &&
            (std::ranges::any_of(value, is_digit) || pasted::words_of(value).size() <= 1);
+}
+
+/// How a page, a mail or an address spells a space.
+std::string with_plain_spaces(std::string text) {
+    for (const std::string_view space : {"&nbsp;", "&#160;", "=20", "%20"}) {
+        for (std::size_t at = text.find(space); at != npos; at = text.find(space, at + 1)) {
+            text.replace(at, space.size(), space.size(), ' ');
+        }
+    }
+    return text;
+}
+
+/// Our own tables have a drive's state in one of their first two columns.
+bool is_our_alarm(std::string_view text) {
+    const std::size_t at = text.find("critical  ");
+    return (at != npos && pasted::words_of(text.substr(0, at)).size() <= 1) ||
+           text.ends_with("; `nvmelens check` says more") || text.starts_with("`nvmelens check` says why");
 }
 
 /// A row of smartctl's error log has its command's id and its status side by side.
@@ -84,7 +102,20 @@ bool names_health(std::string_view name) {
     return std::ranges::any_of(figures, [&](std::string_view figure) { return name.find(figure) != npos; });
 }
 
-bool shows_health(std::string_view text) {
+bool shows_failure(std::string_view text) {
+    const auto has = [&](std::string_view words) { return text.find(words) != npos; };
+    // "Invalid" is how a drive declines what it does not have.
+    return std::ranges::any_of(std::array{"smart log: ", "endurance log: ", "Smartctl open device: ",
+                                          "ssh: connect to host", "ssh exited with exit code", "UNREACHABLE!"},
+                               has) ||
+           (has("NVMe status: ") && !has("Invalid") && !has("INVALID")) ||
+           (has("/dev/nvme") && (text.ends_with(": Resource temporarily unavailable") ||
+                                 text.ends_with(": Permission denied") || text.ends_with(": Input/output error")));
+}
+
+bool shows_health(std::string_view line) {
+    const std::string spaced = with_plain_spaces(std::string(line));
+    const std::string_view text = spaced;
     std::string name;
     std::vector<std::uint32_t> ends;  // in `text`, of each letter of `name`
     for (std::size_t at = 0; at < text.size(); ++at) {
@@ -99,12 +130,13 @@ bool shows_health(std::string_view text) {
     }
     for (const std::string_view figure : figures) {
         for (std::size_t at = name.find(figure); at != npos; at = name.find(figure, at + 1)) {
-            if (gives_value(text.substr(ends[at + figure.size() - 1]))) {
+            if (gives_value(text.substr(ends[at + figure.size() - 1])) ||
+                gives_value(line.substr(ends[at + figure.size() - 1]))) {
                 return true;
             }
         }
     }
-    return text.starts_with("smart log:") || is_error_row(text) ||
+    return text.find("ERRORMOD") != npos || is_our_alarm(text) || is_error_row(text) ||
            std::ranges::any_of(failures, [&](std::string_view failure) { return name.find(failure) != npos; });
 }
 
@@ -123,7 +155,8 @@ bool is_dump_row(std::string_view line) {
     const auto is_hex = [](std::string_view word) {
         return (word.size() == 2 || word.size() == 4) && word.find_first_not_of("0123456789abcdefABCDEF") == npos;
     };
-    return words.size() > 8 && words[0].size() >= 3 && std::all_of(words.begin() + 1, words.begin() + 9, is_hex);
+    return words.size() > 8 && words[0].size() >= 3 && words[0].find('0') != npos &&
+           std::all_of(words.begin() + 1, words.begin() + 9, is_hex);
 }
 
 std::string other_output(std::string_view line) {

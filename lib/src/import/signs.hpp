@@ -11,8 +11,11 @@ namespace nvmelens::imported {
 /// Whether this name_of() a label or key is that of a figure that an alarm can rest on.
 bool names_health(std::string_view name);
 
-/// Whether `text` seems to give such a figure, or to say that one could not be read. A sentence about them does not.
-bool shows_health(std::string_view text);
+/// Whether the line seems to give such a figure. A sentence about them does not.
+bool shows_health(std::string_view line);
+
+/// Whether the line is how a tool says that it could not read a drive or reach a host.
+bool shows_failure(std::string_view text);
 
 /// Whether the line has such a figure among the headings of a table.
 bool heads_health_table(std::string_view line);

@@ -178,7 +178,7 @@ void SmartctlText::close() {
 void SmartctlText::pass_over(const Line& line) {
     // Other protocols have this verdict too, and a failure is named already.
     if (foreign_ && ((line.text.starts_with("SMART overall-health") && line.text.size() < 60) ||
-                     line.text.starts_with("Read NVMe Identify"))) {
+                     line.text.starts_with("Read NVMe Identify") || line.text.starts_with("Smartctl open device"))) {
         return;
     }
     if (open_ && (headed_ || nvme_)) {
@@ -277,10 +277,12 @@ bool SmartctlText::read_row(const Line& line) {
     const Words row = words_of(line.text);
     const std::optional<uint128> number = count_in(row[0]);
     Draft& drive = draft();
-    if (table_ == Table::power_states && row.size() == 11 && number == drive.power_states.size() && *number < 32) {
+    const bool is_marked = row.size() > 1 && (row[1] == "+" || row[1] == "-");
+    if (table_ == Table::power_states && row.size() == 11 && is_marked && number == drive.power_states.size() &&
+        *number < 32) {
         add_power_state(drive, row);
-    } else if (table_ == Table::formats && row.size() == 5 && number == drive.namespaces.back().formats.size() &&
-               *number < 64) {
+    } else if (table_ == Table::formats && row.size() == 5 && is_marked &&
+               number == drive.namespaces.back().formats.size() && *number < 64) {
         add_format(drive.namespaces.back(), row);
     } else if (table_ == Table::errors && line.text == "No Errors Logged") {
         drive.error_log.emplace();

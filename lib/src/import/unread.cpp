@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "import/signs.hpp"
 
 namespace nvmelens::imported {
@@ -10,14 +12,20 @@ namespace nvmelens::imported {
 bool Unread::shows_health_with_last(const pasted::Line& line) {
     constexpr std::size_t longest_label = 40;
     const bool may_go_on = last_.number + 2 >= line.number && last_.text.size() < longest_label;
-    const bool shows = shows_health(line.text) || heads_health_table(line.text) ||
-                       (may_go_on && shows_health(last_.text + " " + line.text));
+    // A list of names is a table's heading only if figures follow, maybe under a rule.
+    const auto is_figure = [](std::string_view cell) { return cell[0] >= '0' && cell[0] <= '9'; };
+    const bool is_row = table_heading_ != 0 && line.number <= table_heading_ + 3 &&
+                        std::ranges::any_of(pasted::words_of(line.text, " ,;|\""), is_figure);
+    table_heading_ = heads_health_table(line.text) ? line.number : table_heading_;
+    const bool shows = shows_health(line.text) || is_row || (may_go_on && shows_health(last_.text + " " + line.text));
     last_ = shows ? pasted::Line() : line;
     return shows;
 }
 
 void Unread::add_if_health(const pasted::Line& line) {
-    if (!line.text.empty() && shows_health_with_last(line)) {
+    if (shows_failure(line.text)) {
+        add(line.number, std::string(read_failure), true);
+    } else if (!line.text.empty() && shows_health_with_last(line)) {
         add(line.number, std::string(unknown_health), true);
     }
 }
@@ -31,7 +39,11 @@ void Unread::add(const pasted::Line& line) {
     const bool health = shows_health_with_last(line);
     const std::optional<pasted::Labelled> entry = pasted::labelled(line.text);
     labelled_in_row_ = entry && entry->value.find_first_of("0123456789") == 0 ? labelled_in_row_ + 1 : 0;
-    if (in_block()) {
+    if (shows_failure(line.text)) {
+        add(line.number, std::string(read_failure), true);
+    } else if (line.text == "Content-Transfer-Encoding: base64") {
+        add(line.number, "the start of a mail's attachment; save it as a file", true);
+    } else if (in_block()) {
         add(line.number, block_, health || is_dump_row(line.text));
     } else if (const std::string fragment = fragment_of(line.text); !fragment.empty()) {
         add(line.number, fragment, health);

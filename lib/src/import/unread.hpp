@@ -41,10 +41,13 @@ private:
     std::string block_;
     pasted::Line last_;
     std::size_t labelled_in_row_ = 0;
+    std::size_t table_heading_ = 0;  ///< the last line that could head a table of health
 };
 
 inline constexpr std::string_view unknown_health =
     "an NVMe drive's health in a form that is not read; save the whole output of `smartctl -a` or `nvme smart-log`";
+inline constexpr std::string_view read_failure =
+    "the failure of a command that reads a drive; see why it failed, and run it again";
 inline constexpr std::string_view unknown_output = "another program's output";
 
 }  // namespace nvmelens::imported

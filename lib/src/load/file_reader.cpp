@@ -350,6 +350,12 @@ void FileReader::skip(SkippedInput part) {
 
 /// A drive that was imported before keeps the file that it first came from.
 void FileReader::add(DriveReport report) {
+    if (const auto lost = std::ranges::find(report.warnings, alarm_not_saved, &Warning::id);
+        lost != report.warnings.end()) {
+        skip({.reason = fmt::format("{}: {}", report.node.device, lost->message),
+              .may_hold_health = true,
+              .passed_over = true});
+    }
     report.source_file = report.source_file.value_or(path_);
     fill_absent(report);
     take_(std::move(report));

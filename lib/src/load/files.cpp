@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <deque>
 #include <filesystem>
@@ -47,16 +48,22 @@ public:
 private:
     bool is_new(const struct stat& status) { return seen_.emplace(status.st_dev, status.st_ino).second; }
 
-    /// A sosreport has thousands of files, and names each output of a command after its command line. Of the others,
-    /// only those at its top are read, since someone may have put a report there.
+    /// What sos itself puts at the top of a report: the host's own folders, with thousands of files.
+    static bool is_of_sos(const std::string& name) {
+        constexpr std::array<std::string_view, 14> copied{"boot", "dev",  "etc", "hostname", "lib", "lib64", "opt",
+                                                          "proc", "root", "run", "snap",     "sys", "usr",   "var"};
+        return name.starts_with("sos_") || std::ranges::count(copied, name) > 0;
+    }
+
+    /// A sosreport names each output of a command after its command line. Whatever someone added to it is read as
+    /// usual.
     void add_sosreport(const std::string& path, const std::filesystem::path& commands) {
         FoundFile report{path};
         std::error_code error;
         for (std::filesystem::recursive_directory_iterator each(commands, error), end; !error && each != end;
              each.increment(error)) {
             const std::string name = each->path().filename();
-            const bool of_nvme =
-                name.starts_with("nvme_") || (name.starts_with("smartctl") && name.find("nvme") != std::string::npos);
+            const bool of_nvme = name.starts_with("nvme_") || name.starts_with("smartctl");
             if (std::error_code unused; of_nvme && each->is_regular_file(unused)) {
                 report.sos_files.push_back(each->path());
             }
@@ -72,8 +79,7 @@ private:
             found_.files.push_back(std::move(report));
         }
         for (std::filesystem::directory_iterator each(path, error), end; !error && each != end; each.increment(error)) {
-            if (std::error_code unused;
-                is_regular_file(each->symlink_status(unused)) && each->path().filename() != "hostname") {
+            if (std::error_code unused; !each->is_symlink(unused) && !is_of_sos(each->path().filename())) {
                 add_entry(each->path());
             }
         }

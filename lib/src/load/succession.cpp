@@ -32,7 +32,9 @@ bool could_follow(const ReportStamp& earlier, const ReportStamp& later, std::int
     // A drive gets another node only through a reboot or a replugging, and its hours are rounded.
     constexpr std::int64_t shortest_renumbering = 60;
     constexpr double hours_of_slack = 2;
-    const bool moved = !earlier.node.empty() && !later.node.empty() && earlier.node != later.node;
+    // Reports that name no node may be of two drives, so they are taken for one only where no alarm is at stake.
+    const bool moved = earlier.node.empty() || later.node.empty() ? earlier.alarms != later.alarms && earlier.troubled
+                                                                  : earlier.node != later.node;
     const double hours =
         later.power_on_hours && earlier.power_on_hours ? *later.power_on_hours - *earlier.power_on_hours : 0;
     return (!moved || seconds >= shortest_renumbering) && hours >= 0 &&
