@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(nvmelens VERSION 0.2.0 LANGUAGES CXX
+project(nvmelens VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "Shows the health, wear and best I/O sizes of NVMe drives")
 set(NVMELENS_RELEASE_DATE 2026-12-24)
 
