@@ -158,14 +158,14 @@ def test_what_may_hold_health_makes_the_answer_incomplete(contents, words):
 
 @pytest.mark.parametrize("command", [["list"], ["list", "-o", "json"], ["check"], ["inventory"]])
 def test_our_own_word_of_an_alarm_is_not_passed_over(command):
-    saved = run(*command, "--from", "-", input=healthy(warning=4), code=None).stdout
+    saved = run(*command, "--from", "-", input=healthy(warning=4).encode(), code=None).stdout
     run("check", "--from", beside_a_fine_drive("ours", saved), code=6)
 
 
 def test_a_failing_drive_is_found_among_smartctls_members_and_in_a_sosreports_extra_folder():
     fine = json.loads(SMARTCTL_JSON)
     fine = {key: fine[key] for key in ("json_format_version", "smartctl", "device", "model_name")}
-    run("check", "--from", "-", input=json.dumps(fine | {"nvme1": SMART_LOG_JSON}), code=1)
+    run("check", "--from", "-", input=json.dumps(fine | {"nvme1": SMART_LOG_JSON}).encode(), code=1)
     os.makedirs("sos/sos_commands/nvme")
     os.makedirs("sos/extra")
     Path("sos/sos_commands/nvme/smartctl_-a_.dev.nvme0").write_text(FINE)
@@ -178,7 +178,7 @@ def test_clushs_headings_keep_two_hosts_with_one_serial_apart():
     rule = "-" * 15
     both = "".join(f"{rule}\n{host}\n{rule}\n{report}" for host, report in
                    [("db1", healthy(warning=4)), ("db2", healthy())])
-    drives = envelope("check", "--from", "-", input=both, code=1)["drives"]
+    drives = envelope("check", "--from", "-", input=both.encode(), code=1)["drives"]
     assert [drive["host"] for drive in drives] == ["db1", "db2"]
 
 
@@ -189,7 +189,7 @@ def test_what_is_harmless_changes_nothing():
                                  "Burn-in results\n\nHow to read NVMe SMART data\nTest results:\nTerror mode\n"
                                  "Week 10 11 12 13 14 15 16 17 18\nNVMe status: Invalid Log Page(0x109)\n")
     beside_a_fine_drive("grep.txt", '# nvme smart-log /dev/nvme0 | grep -E "critical_warning|media_errors"\n'
-                                    "critical_warning : 0\nmedia_errors : 0\n")
+                                    "critical_warning : 0\npercentage_used : 3%\nmedia_errors : 0\n")
     beside_a_fine_drive(".gitkeep", "")
     beside_a_fine_drive("sata.txt", ATA + "0x07  0x008  1  5  ---  Percentage Used Endurance Indicator\n")
     os.symlink("fine.txt", "in/latest")

@@ -61,7 +61,9 @@ CORRECTIONS = {
         ("check --from hosts", "result.not_examined", "a file that is no report counted as a drive not examined"),
         ("check --from reports(.ndjson)? --baseline", r"result.not_examined|result.findings\[(media|logged)_errors",
          "a drive without a real serial found no baseline at its own node"),
-        ("list --from nulls/warnings", r"drives\[1\].warnings", "a warning's id and message are never null"),
+        ("list --from nulls/warnings", r"drives\[[12]\].warnings", "a warning's id and message are never null"),
+        ("(check --from|fleet) list.json", "exit|errors|result.(not_examined|skipped)",
+         "the alarms that `list` saved without their grounds were dropped"),
         ("diff bare.ndjson", r"result.findings\[layout_changed", "an item whose id is not known was taken for gone"),
     ],
 }

@@ -71,7 +71,7 @@ DriveReport drive_from(Value& saved) {
     }
     std::erase_if(report.warnings, [](const Warning& warning) { return warning.id == "value_too_large"; });
     report.answered = std::ranges::any_of(all_sections(), [&](Section section) { return report.holds(section); });
-    if (!report.health && !drive["verdict"]["alarms"].items().empty()) {
+    if (!report.health && report.errors.empty() && !drive["verdict"]["alarms"].items().empty()) {
         report.warnings.push_back({std::string(alarm_not_saved),
                                    "it was saved with an alarm, but without the health that raised it; save the output "
                                    "of `nvmelens inventory -o json`"});
