@@ -35,7 +35,7 @@ struct IoHints {
     Unknown unknown{};
 };
 
-/// The I/O that a namespace likes best. Whatever the drive does not report is empty.
+/// A namespace's preferred I/O sizes and alignments. Values that the drive does not report are empty.
 struct Alignment {
     IoHints read;
     IoHints write;
@@ -52,7 +52,7 @@ struct Alignment {
     Unknown unknown{};
 };
 
-/// What bears on alignment besides Identify Namespace.
+/// The inputs to derive_alignment() other than Identify Namespace.
 struct AlignmentSources {
     const Controller* controller = nullptr;  ///< may be null, for a saved page
     LargeHints large;
@@ -70,15 +70,15 @@ Alignment derive_alignment(const NamespaceIdentity& identity, const AlignmentSou
 /// `alignment`, with `unit_bytes` as the write granularity and alignment, for a drive that does not report them.
 Alignment with_write_unit(Alignment alignment, std::uint64_t unit_bytes);
 
-/// Whether a write above one block is atomic through a loss of power only by the controller's AWUPF. Linux 6.12
-/// trusts that field, and Linux 7 does not.
+/// Whether power-fail atomicity for writes above one block relies only on the controller's AWUPF. Linux 6.12 trusts
+/// that field, and Linux 7 does not.
 bool rests_on_awupf(const Alignment& alignment, std::uint64_t block_bytes);
 
-/// Reads whatever bears on the alignment of `nsid`. A page other than Identify Namespace that fails goes into the
-/// drive's notes, and the rest is used.
+/// Reads every page that affects the alignment of `nsid`. If a page other than Identify Namespace fails, the error goes
+/// into the drive's notes and the other pages are used.
 Alignment read_alignment(Drive& drive, std::uint32_t nsid);
 
-/// The same for a caller that has the namespace's identity and the drive's sets, ascending by id, already.
+/// read_alignment() for a caller that already has the namespace's identity and the NVM Sets, sorted by id.
 Alignment read_alignment(Drive& drive, std::uint32_t nsid, const NamespaceIdentity& identity,
                          const std::vector<NvmSet>& sets);
 

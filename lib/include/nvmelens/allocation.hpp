@@ -8,7 +8,7 @@
 #include "nvmelens/amount.hpp"
 #include "nvmelens/drive.hpp"
 
-// How a drive's capacity is divided: its namespaces, whom they are attached to, and the room that is left.
+// How a drive's capacity is divided: its namespaces, their controllers, and the unallocated space.
 
 namespace nvmelens {
 
@@ -28,7 +28,7 @@ struct AllocatedNamespace {
     std::optional<ControllerIds> controller_ids{};  ///< of any host; filled by read_allocation() only
 };
 
-/// The capacity of an NVM Set, of an endurance group, or with neither id of the whole drive.
+/// The capacity of an NVM Set or an endurance group, or of the whole drive if both ids are empty.
 struct Room {
     std::optional<std::uint16_t> nvm_set{};
     std::optional<std::uint16_t> endurance_group{};
@@ -41,28 +41,28 @@ struct Allocation {
     std::vector<Room> room{};
 };
 
-/// The namespaces of this host's controllers, ascending. One that fails goes into the drive's notes, and keeps what
-/// the kernel knows.
+/// The namespaces attached to this host's controllers, ascending. If one cannot be read, the error goes into the
+/// drive's notes and the entry holds only what the kernel knows.
 std::vector<AllocatedNamespace> read_attached_namespaces(Drive& drive);
 
-/// read_attached_namespaces() and the detached ones. Throws Error (unsupported) if the drive manages namespaces, and
-/// it or the capture does not list them.
+/// read_attached_namespaces() plus the detached namespaces. Throws Error (unsupported) if the drive manages namespaces
+/// but the list is not available from the drive or the capture.
 std::vector<AllocatedNamespace> read_allocated_namespaces(Drive& drive);
 
 /// The room in each NVM Set; on a drive without sets, in each endurance group that reports it, and in the drive.
 std::vector<Room> read_room(Drive& drive);
 
-/// All that the drive tells of the above, with each namespace's controllers. What is left out is in the drive's notes.
+/// Reads the namespaces, their controllers and the unallocated space. The drive's notes name any part left out.
 Allocation read_allocation(Drive& drive);
 
-/// The controllers, of any host, that an allocated namespace is attached to, ascending. A drive that says that it has
-/// only one controller is not asked, unless `always_ask`; its active list tells.
+/// The controllers, of any host, that an allocated namespace is attached to, ascending. For a drive with only one
+/// controller, the answer comes from its active namespace list, unless `always_ask` is set.
 ControllerIds read_attached_controllers(Drive& drive, std::uint32_t nsid, bool always_ask = false);
 
 /// The controllers of the drive, which must manage namespaces.
 ControllerIds read_controller_ids(Drive& drive);
 
-/// Those through which this host reaches the drive now, ascending.
+/// The controllers through which this host reaches the drive now, ascending.
 ControllerIds read_own_controller_ids(Drive& drive);
 
 /// The unit in which the drive allocates namespaces of this LBA format, in bytes; 1 if it names none.

@@ -14,11 +14,11 @@ namespace nvmelens {
 /// What the running kernel says of a file or a block node.
 struct AtomicPath {
     std::string device;       ///< the block node, or the one that the file lies on
-    std::string file;         ///< the regular file that was asked; empty for a block node, or a directory without one
+    std::string file;         ///< the regular file queried; empty for a block node or a directory without files
     std::string file_system;  ///< its type; empty for a block node
     /// The longest atomic write to `device`, by sysfs. Empty before Linux 6.11.
     std::optional<std::uint64_t> device_max_bytes;
-    /// The longest atomic write, by statx; 0 if none is offered. Empty if there was nothing to ask.
+    /// The longest atomic write, from statx; 0 if unsupported. Empty if there was no file or node to query.
     std::optional<std::uint64_t> max_bytes;
     std::uint64_t min_bytes = 0;
 };
@@ -31,7 +31,7 @@ struct AtomicLayer {
     std::string name;  ///< "drive", "kernel", "partition", "volume", "file_system" or "block_device"
     std::string device;
     std::optional<std::uint64_t> max_bytes;  ///< the longest write that it passes whole; empty if that is not known
-    std::optional<bool> passes;              ///< a write of the size in question
+    std::optional<bool> passes;              ///< whether a write of the requested size passes whole
     std::string reason;
 };
 
@@ -41,13 +41,13 @@ struct AtomicVerdict {
     std::optional<std::string> decided_by;  ///< the name of the lowest layer that says no, or else cannot tell
     std::string reason;
     std::vector<AtomicLayer> layers;        ///< from the drive upwards
-    std::vector<std::string> requirements;  ///< with a yes: what the program must still do
-    std::optional<std::string> caution;     ///< with a yes: what weakens it
+    std::vector<std::string> requirements;  ///< if `atomic`: what the program must still do
+    std::optional<std::string> caution;     ///< if `atomic`: what weakens the guarantee
 };
 
-/// Judges a write of `size_bytes` to `path`. `drives` hold the namespaces that it lies on and no others, after
-/// Host::add_layout(). For a saved drive, give a `path` with only its device, if that is known: the answer is then
-/// never yes. Sends nothing. Throws Error (usage) if the size is 0.
+/// Judges whether a write of `size_bytes` to `path` is atomic. `drives` must hold only the namespaces under `path`,
+/// after Host::add_layout(). For a saved drive, set only `path.device`, if known; the answer is then never yes. Sends
+/// no command. Throws Error (usage) if the size is 0.
 AtomicVerdict judge_atomic_write(const std::vector<DriveReport>& drives, const AtomicPath& path,
                                  std::uint64_t size_bytes);
 

@@ -12,7 +12,7 @@
 #include "nvmelens/allocation.hpp"
 #include "nvmelens/drive.hpp"
 
-// The steps of a change: plan, which only reads, and then apply. change_drive() takes them under the drive's lock.
+// A change has two steps: plan, which only reads, then apply. change_drive() runs both under the drive's lock.
 
 namespace nvmelens {
 
@@ -22,8 +22,8 @@ using Results = std::vector<std::uint32_t>;
 enum class ChangeOutcome : std::uint8_t {
     unchanged,
     changed,
-    partial,  ///< the drive is otherwise than it was, but not as asked
-    unknown,  ///< a timeout, reset or removal left it open, and reading back did not settle it
+    partial,  ///< the drive changed, but not to the requested state
+    unknown,  ///< a timeout, reset or removal hid the result, and reading back did not reveal it
     dry_run,
 };
 
@@ -43,10 +43,10 @@ struct Plan {
     std::function<void(const State&)> verify;
     std::optional<State> planned;  ///< set where the plan chose something that the request left open
     std::string how_to_look{};     ///< a command line that shows the state, for when the outcome is unknown
-    /// The namespaces whose users feel the change, where the plan tells.
+    /// The namespaces that the change affects, if the planner lists them.
     std::optional<std::vector<AllocatedNamespace>> affected{};
-    std::shared_ptr<const void> claim{};  ///< keeps a namespace that is to go out of use; see Host::claim_namespace()
-    /// Attached namespaces that the kernel has not found. change_drive() has it look for them, even without commands.
+    std::shared_ptr<const void> claim{};  ///< keeps others from using the namespace; see Host::claim_namespace()
+    /// Attached namespaces that the kernel has not found. change_drive() rescans for them, even without commands.
     std::vector<std::uint32_t> unscanned{};
 };
 
@@ -58,13 +58,13 @@ struct Change {
     Results results{};
     bool dry_run = false;
     bool changed = false;  ///< true unless nothing can have changed
-    /// Why it stopped, or what the drive did not keep. The other members still tell what was done.
+    /// Why the change stopped, or which values the drive did not keep. The other members still show what was done.
     std::vector<Error> errors{};
     std::optional<State> planned;  ///< as in the plan
-    Notes notes{};                 ///< what the drive's visit noted; filled by change_drive()
+    Notes notes{};                 ///< the drive's notes; filled by change_drive()
     ChangeOutcome outcome = ChangeOutcome::unchanged;
     std::size_t commands_sent = 0;  ///< those that succeeded, and the next if it may have run
-    /// How many of the first commands are known to stand. A reset may undo those that succeeded before it.
+    /// How many commands, from the first, are known to have taken effect. A reset may undo successful commands.
     std::size_t commands_certain = 0;
     std::optional<std::vector<AllocatedNamespace>> affected{};  ///< as in the plan
     DriveNode node{};  ///< what the kernel shows afterwards; filled by change_drive()

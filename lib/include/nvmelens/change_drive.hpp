@@ -8,16 +8,16 @@
 namespace nvmelens {
 namespace detail {
 
-/// Has the kernel rescan, and waits until it shows these namespaces, and those that `sent` attached, detached or
-/// deleted, as the drive does. Returns what it then shows. Trouble goes into the drive's notes.
+/// Triggers a kernel rescan and waits until the kernel agrees with the drive on `nsids` and on the namespaces that
+/// `sent` attached, detached or deleted. Returns the kernel's new view. Failures go into the drive's notes.
 DriveNode update_kernel(const Host& host, Drive& drive, std::span<const Command> sent, std::vector<std::uint32_t> nsids,
                         const ChangeOptions& options);
 
 }  // namespace detail
 
-/// The way to change a drive. It takes the drive's lock, opens it, has `planner` make a Plan from what the drive says
-/// now, applies that, and reads the result back. So no other change, of any process, comes between plan and commands.
-/// If namespaces came or went, it waits until the kernel shows that.
+/// Changes a drive: takes its lock, opens it, calls `planner` for a Plan, applies the plan and reads the result back.
+/// The lock keeps any other change, from any process, from running between planning and applying. If namespaces were
+/// added or removed, waits until the kernel shows that.
 ///
 ///     const auto change = change_drive(*host, host->find("nvme0"), [](Drive& drive) {
 ///         return plan_recovery_level(drive, {.level = 15, .nvm_set = 1});

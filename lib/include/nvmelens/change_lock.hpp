@@ -21,7 +21,7 @@ public:
     ChangeLock& operator=(const ChangeLock&) = delete;
     ~ChangeLock();
 
-    /// A child process that keeps these open keeps the lock.
+    /// The lock's file descriptors. A child process that keeps them open keeps the lock.
     [[nodiscard]] std::vector<int> descriptors() const;
 
 private:

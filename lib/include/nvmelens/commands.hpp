@@ -77,7 +77,7 @@ struct LogRequest {
     std::uint64_t offset = 0;         ///< bytes
     std::uint8_t uuid_index = 0;
     std::uint8_t command_set = 0;  ///< CSI
-    bool clear_event = false;      ///< let the read clear its pending event, which whoever waits for it then misses
+    bool clear_event = false;      ///< let the read clear the pending event; other listeners then miss it
 };
 
 struct FeatureRequest {
@@ -106,7 +106,7 @@ Command directive_parameters(std::uint32_t nsid, std::uint8_t type, std::uint32_
 /// Whether `command` has this opcode and, in its low byte of dword 10, this CNS, log id or feature id.
 bool matches(const Command& command, std::uint8_t opcode, std::uint8_t selector);
 
-/// Whether `command` is about the one namespace in its NSID, which in a list is only where that starts.
+/// Whether the NSID of `command` selects one namespace. In a list command, the NSID is only the starting point.
 bool names_namespace(const Command& command);
 
 /// A name for people: "Identify Namespace 7", "Get Log Page 09h (endurance group 1)", "Get Log Page 02h on nvme1".

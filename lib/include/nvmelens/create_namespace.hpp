@@ -14,9 +14,9 @@ struct NewNamespace {
     std::optional<std::uint32_t> block_bytes;        ///< empty: the best-rated format of up to 4 KiB, without metadata
     bool attach = false;                             ///< to the controller that the commands go to
     std::optional<std::uint16_t> endurance_group{};  ///< on a drive without NVM Sets; empty: the drive chooses
-    /// Instead of `size_bytes`: this share of the whole capacity of the set, group or drive, rounded down to its unit.
+    /// Instead of `size_bytes`: a share of the set's, group's or drive's capacity, rounded down to the granularity.
     std::optional<double> size_percent{};
-    bool all_room = false;  ///< instead of `size_bytes`: all that is unallocated there
+    bool all_room = false;  ///< instead of `size_bytes`: all unallocated space in the set, group or drive
 
     friend bool operator==(const NewNamespace&, const NewNamespace&) = default;
 };
@@ -24,7 +24,7 @@ struct NewNamespace {
 struct AllocationState {
     std::optional<std::uint16_t> nvm_set;
     std::optional<Amount> unallocated_bytes;  ///< of the set that was named, else of the drive
-    std::optional<std::uint32_t> nsid;        ///< empty, as are the next two, until it exists
+    std::optional<std::uint32_t> nsid;        ///< this and the next two are empty until the namespace exists
     std::optional<Amount> size_bytes;
     std::optional<std::uint32_t> block_bytes;
     bool attached = false;

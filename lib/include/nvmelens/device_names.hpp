@@ -10,12 +10,12 @@
 
 namespace nvmelens {
 
-/// What Host::find() resolves, or else the drive with this serial number, or each namespace that this file, directory,
-/// mapper or md device lies on. If it lies on other disks as well, a warning in `notes` says so.
-/// Throws Error (usage) if the name is none of these, or could be several: the message lists them.
+/// Resolves `name` as Host::find() does. Failing that, it may be a serial number, or a file, directory, mapper or md
+/// device, which gives each namespace under it. If non-NVMe disks are under it too, adds a warning to `notes`. Throws
+/// Error (usage) if the name matches nothing, or is ambiguous; the message then lists the candidates.
 std::vector<Target> find_targets(const Host& host, const std::string& name, Notes& notes);
 
-/// find_targets(), which also throws, listing them, if there are several.
+/// find_targets() for exactly one target. Throws, listing the targets, if there are several.
 Target find_one_target(const Host& host, const std::string& name, Notes& notes);
 
 }  // namespace nvmelens

@@ -14,29 +14,29 @@
 
 namespace nvmelens {
 
-/// One visit to a drive. It remembers every reply, so that no page is read twice; open the drive again for fresh
-/// values. Functions that take a Drive throw Error when a command fails, and add lesser trouble to notes().
+/// An open drive. It caches every reply, so that no page is read twice; open the drive again for fresh values.
+/// Functions that take a Drive throw Error when a command fails, and add non-fatal problems to notes().
 class Drive {
 public:
     Drive(DriveNode node, std::unique_ptr<Transport> transport);
 
     [[nodiscard]] const DriveNode& node() const { return node_; }
-    /// Identify Controller, decoded. One controller speaks for all: they run the same firmware.
+    /// Identify Controller, decoded. Only one controller is asked, since all run the same firmware.
     const Controller& controller();
 
-    /// The reply to a command that changes nothing, sent only if it has not been yet. Throws Error unless it succeeded.
+    /// Sends a read-only command, or returns its cached reply. Throws Error if the command failed.
     const Reply& read(const Command& command);
     /// read() for a log page. Where the drive allows, it leaves pending events for whoever is waiting for them.
     const Reply& read_log(const LogRequest& request);
-    /// read_log() for a page too large to remember: it is always sent, and is not among exchanges().
+    /// read_log() for a page too large to cache: the command is always sent, and is not listed in exchanges().
     Bytes read_log_once(const LogRequest& request);
-    /// Whether read() would succeed without asking a drive: it did before, or a capture holds the reply.
+    /// Whether a successful reply is already cached or in the capture, so that read() would send nothing.
     [[nodiscard]] bool has_reply(const Command& command) const;
     /// Sends a command that changes the drive; later reads go to the drive again. Throws Error unless it succeeded.
     const Reply& change(const Command& command);
 
-    /// Runs `step` with `controller` as node().device, so that all its commands go there. Otherwise, one about a
-    /// namespace goes to DriveNode::path_to().
+    /// Runs `step` with `controller` as node().device, so that all its commands go there. Outside through(), a command
+    /// about a namespace goes to the controller that DriveNode::path_to() picks.
     void through(const std::string& controller, const std::function<void()>& step);
 
     /// Every command sent so far, in order, with its reply.
@@ -57,21 +57,21 @@ private:
     Notes notes_;
 };
 
-/// Whether no further command is worth sending after `error`: the drive is silent, gone or off limits.
+/// Whether further commands are pointless after `error`: the drive is not answering, is gone, or access is denied.
 bool ends_visit(const Error& error);
 
-/// Whether `error` is a timeout that is no sign of a silent drive: it was answering other runs, or answering slowly.
+/// Whether `error` is a timeout from a drive that still answers, but slowly or to other processes.
 bool is_busy(const Error& error);
 
-/// Runs `step`, and throws the first error that it adds to the drive's notes. A change must not rest on a part.
+/// Runs `step` and throws the first error it adds to the drive's notes, so that no change relies on a partial read.
 void read_in_full(Drive& drive, const std::function<void()>& step);
 
-/// Runs `step`. An Error goes into the drive's notes, so that the caller can go on, unless it ends the visit.
-/// Returns whether the step succeeded.
+/// Runs `step` and returns whether it succeeded. An Error goes into the drive's notes, so that the caller can go on; it
+/// is rethrown only if ends_visit() is true of it.
 bool attempt(Drive& drive, const std::function<void()>& step);
 
-/// Runs `step` through each other live I/O controller, for pages that every controller keeps for itself. A controller
-/// that fails goes into the drive's notes, and ends no visit; one that a capture did not ask is passed over.
+/// Runs `step` on each other live I/O controller, for per-controller pages. A controller's failure goes into the
+/// drive's notes and is never fatal. Controllers that a capture did not record are skipped.
 void on_other_controllers(Drive& drive, const std::function<void()>& step);
 
 }  // namespace nvmelens

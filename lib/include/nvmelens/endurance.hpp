@@ -41,12 +41,12 @@ std::optional<double> write_amplification(double media_written_bytes, double hos
 /// Decodes log 09h. Throws Error (usage) if `data` is shorter than 512 bytes.
 EnduranceGroup decode_endurance_group(ByteView data, std::optional<std::uint16_t> id = {});
 
-/// Asks for the list of groups where it is optional, so that the next two also find a group that holds nothing.
-/// A drive that lacks the list may record the rejection for good; that is no error here.
+/// Requests the group list even where it is optional, so that the next two functions also find empty groups. A drive
+/// without the list may log the rejection permanently; the rejection is not reported as an error.
 void probe_endurance_group_list(Drive& drive);
 
-/// The groups' ids, ascending: those of the drive's list, if it must have one or has given it, and otherwise those
-/// that a set or namespace names. Throws Error (unsupported) if the drive has no groups.
+/// The groups' ids, ascending. They come from the drive's list if that is mandatory or was already read, and otherwise
+/// from the sets and namespaces. Throws Error (unsupported) if the drive has no groups.
 std::vector<std::uint16_t> read_endurance_group_ids(Drive& drive);
 
 /// Reads every group's log, or just that of `only`. One that fails goes into the drive's notes, unless all do.

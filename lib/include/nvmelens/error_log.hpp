@@ -17,7 +17,7 @@ struct ErrorEntry {
     StatusKind kind = StatusKind::other;
     std::uint16_t nvme_status = 0;  ///< code and type, without the log's phase bit
     std::string message;
-    std::optional<std::uint16_t> queue;  ///< 0 is the admin queue; empty if no one command failed
+    std::optional<std::uint16_t> queue;  ///< 0 is the admin queue; empty if the error is not tied to a command
     std::optional<std::uint16_t> command_id;
     std::optional<std::uint8_t> opcode;  ///< drives before NVMe 2.1 do not say
     std::optional<std::uint32_t> nsid;
@@ -38,7 +38,7 @@ std::vector<ErrorEntry> decode_error_log(ByteView data);
 /// if the drive rejects the log, although every drive must have it.
 std::vector<ErrorEntry> read_error_log(Drive& drive);
 
-/// Reads that of every live controller, one after the other. An entry that several of them show is given once.
+/// Reads the error log of every live controller in turn. An entry that several of them show is returned once.
 std::vector<ErrorEntry> read_subsystem_error_log(Drive& drive);
 
 }  // namespace nvmelens

@@ -26,7 +26,7 @@ struct FdpGroup {
     std::optional<Amount> host_written_bytes;
     std::optional<Amount> media_written_bytes;
     std::optional<Amount> media_erased_bytes;
-    std::optional<double> write_amplification;  ///< empty until both have been written to, or once a count is full
+    std::optional<double> write_amplification;  ///< empty if either count is 0 or has saturated
     Unknown unknown{};
 };
 
@@ -36,13 +36,13 @@ bool supports_fdp(const Controller& controller);
 /// Decodes log 22h. Throws Error (usage) if `data` is shorter than 64 bytes.
 FdpGroup decode_fdp_statistics(ByteView data);
 
-/// Media over host writes in these groups together. Empty if FDP is off in one, or as FdpGroup::write_amplification.
+/// Media over host writes for all `groups`. Empty if FDP is off in any, a count has saturated, or a total is 0.
 std::optional<double> fdp_write_amplification(const std::vector<FdpGroup>& groups);
 
 /// Reads whether FDP is on in each endurance group, and if so its counts. Throws Error (unsupported) without FDP.
 std::vector<FdpGroup> read_fdp_statistics(Drive& drive);
 
-/// The same, with each group's configuration. One that cannot be read goes into the drive's notes.
+/// read_fdp_statistics() plus each group's configuration. A failure to read that goes into the drive's notes.
 std::vector<FdpGroup> read_fdp(Drive& drive);
 
 }  // namespace nvmelens

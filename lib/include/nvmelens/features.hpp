@@ -29,11 +29,11 @@ struct FeatureCapabilities {
 /// Whether the admin command with `opcode` takes a UUID index. Empty if the drive has no log 05h to tell.
 std::optional<bool> command_selects_uuid(Drive& drive, std::uint8_t opcode);
 
-/// Empty if the drive has no log 12h: then only sending the feature would tell.
+/// Reads the feature's entry in log 12h. Empty if the drive lacks that log: only trying the feature would tell.
 std::optional<FeatureEffects> read_feature_effects(Drive& drive, std::uint8_t feature);
 
-/// read_feature_effects() under the UUID at `uuid_index`, for which a vendor's feature has its own entry. It is the
-/// page of index 0 if Get Log Page takes no UUID, or a capture holds no other.
+/// read_feature_effects() for the UUID at `uuid_index`, since vendor features have an entry per UUID. Falls back to
+/// index 0 if Get Log Page takes no UUID, or if a capture holds only that page.
 std::optional<FeatureEffects> read_feature_effects_under(Drive& drive, std::uint8_t feature, std::uint8_t uuid_index);
 
 /// Throws Error (unsupported) if the drive can report current values only and `select` is another.

@@ -11,13 +11,13 @@ namespace nvmelens {
 
 struct FirmwareSlot {
     unsigned slot = 0;     ///< 1 to 7
-    std::string revision;  ///< as sent; that of the running slot need not be Controller::firmware
+    std::string revision;  ///< as sent; for the running slot, it may differ from Controller::firmware
     Unknown unknown{};
 };
 
 /// The Firmware Slot Information log.
 struct FirmwareSlots {
-    std::optional<unsigned> running;  ///< empty if the drive does not say, as Linux's target does not
+    std::optional<unsigned> running;  ///< empty if the drive does not report it, like Linux's target
     std::optional<unsigned> pending;  ///< the slot that the next reset activates, unless it is the running one
     std::vector<FirmwareSlot> slots;  ///< those that hold an image
     Unknown unknown{};

@@ -17,7 +17,7 @@ struct TemperatureSensor {
     Unknown unknown{};
 };
 
-/// What one controller's own SMART log says, where the controllers of a drive can disagree.
+/// One controller's values for the SMART fields on which a drive's controllers can disagree.
 struct ControllerHealth {
     std::string device;
     std::vector<std::string> critical_warnings;
@@ -61,7 +61,7 @@ std::vector<std::string> critical_warning_names(std::uint8_t bits);
 /// False if spare, threshold, life used and hours are all 0, as on cloud volumes: `percent_used` then means nothing.
 bool life_reported(const Health& health);
 
-/// The same, or empty if a file lacks the life used, or a figure that would decide it.
+/// life_reported(), or empty if a saved file lacks the life used or another value needed to decide.
 std::optional<bool> known_life_reported(const Health& health);
 
 /// Decodes log 02h. Throws Error (usage) if `data` is shorter than 512 bytes.
@@ -70,8 +70,8 @@ Health decode_health(ByteView data);
 /// Reads the SMART log of one controller.
 Health read_health(Drive& drive);
 
-/// Reads that of every live controller. The warnings are those of any, and the temperature, spare, life used and media
-/// errors are the worst of them, so that no verdict depends on which controller was named.
+/// Reads the SMART log of every live controller. Warnings are merged, and temperature, spare, life used and media
+/// errors take the worst value, so that no verdict depends on which controller was named.
 Health read_subsystem_health(Drive& drive);
 
 }  // namespace nvmelens

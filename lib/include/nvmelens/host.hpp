@@ -28,14 +28,14 @@ struct Footing {
     std::string volume;        ///< as Target::named_volume
     std::string device;        ///< a whole disk or a partition
     bool below_mount_point{};  ///< the name was of a file or directory somewhere below `named`
-    bool assumed{};            ///< another file system, which a capture does not record, may be mounted in between
+    bool assumed{};            ///< the capture cannot rule out another file system mounted in between
 };
 
 struct ChangeOptions {
     bool dry_run = false;                    ///< plan, and send no change
     std::chrono::milliseconds wait{10'000};  ///< for the drive's lock, and for a new block node
-    /// If set, it is asked before each command that changes the drive, and while waiting. Once it is true, no more
-    /// such commands are sent. A signal handler can set a flag for it.
+    /// If set, is polled before each command that changes the drive, and while waiting. Once it returns true, no more
+    /// such commands are sent. It can return a flag that a signal handler sets.
     std::function<bool()> stop{};
 };
 
@@ -60,7 +60,7 @@ public:
     /// Resolves a controller, namespace, partition or generic node, a link to one, or a bare name such as "nvme0".
     /// Throws Error (usage) if it is missing or not NVMe.
     [[nodiscard]] virtual Target find(const std::string& device) const = 0;
-    /// Fills in what lies on the namespaces, which all() and find() skip for speed.
+    /// Fills in the partitions, volumes and file systems on the namespaces, which all() and find() skip for speed.
     virtual void add_layout(DriveNode& drive) const = 0;
     /// Has the kernel look for new namespaces on `drive`. Throws Error if it cannot be asked.
     virtual void rescan(const DriveNode& drive) const = 0;
@@ -70,8 +70,8 @@ public:
     /// The NVMe controllers on the PCI bus that are not among all(). Empty if that is not known, as in an old capture.
     [[nodiscard]] virtual std::optional<std::vector<UnclaimedController>> unclaimed_controllers() const { return {}; }
 
-    /// Throws Error (usage), saying by what, if this host uses the namespace, or may. A capture knows only its mounts
-    /// and volumes.
+    /// Claims the namespace. Throws Error (usage), saying what uses it, if it is or may be in use on this host. A
+    /// capture can check only mounts and volumes.
     [[nodiscard]] virtual NamespaceClaim claim_namespace(const DriveNode& drive, std::uint32_t nsid) const;
 
     /// How many drives are worth reading at once.
@@ -79,10 +79,10 @@ public:
 
     /// The drive, ready for commands. Sends none itself.
     [[nodiscard]] Drive open(const Target& target) const;
-    /// open() under the drive's ChangeLock, which lasts as long as the Drive, and then for as long as one of its
-    /// commands is still in the drive, even if this process is killed. Throws as ChangeLock does.
+    /// open() under the drive's ChangeLock. The lock lasts until the Drive is destroyed and none of its commands is
+    /// still in flight, even if this process is killed. Throws as ChangeLock does.
     [[nodiscard]] Drive open_to_change(const Target& target, const ChangeOptions& options = {}) const;
-    /// Has drives opened from now on pass a line per command to `sink`.
+    /// Drives opened after this call pass one line per command to `sink`.
     void trace_to(TraceSink sink) { trace_ = std::move(sink); }
 
 private:

@@ -16,12 +16,12 @@ struct TracedNamespace {
     std::vector<ByteRange> ranges;  ///< only requests that start in one of these count; none means all
 };
 
-/// The parts of a namespace that hold `device`, a partition or volume of `drive` after Host::add_layout(). There are
-/// none if it lies elsewhere. Empty if a layer between them, such as a thin pool, has a layout of its own.
+/// The byte ranges of `node` that hold `device`, a partition or volume of `drive` after Host::add_layout(). The list is
+/// empty if `device` lies elsewhere. Nullopt if a layer in between, such as a thin pool, has its own layout.
 std::optional<std::vector<ByteRange>> ranges_beneath(const DriveNode& drive, const NamespaceNode& node,
                                                      const std::string& device);
 
-/// A directory whose files' writes are to be told apart.
+/// A directory whose writes are counted per file.
 struct TracedDirectory {
     std::string path;
     std::vector<DriveNode> drives;  ///< those of the traced namespaces, after Host::add_layout()
@@ -45,24 +45,24 @@ struct FileWrites {
     std::optional<Amount> predicted_media_bytes;  ///< empty if the workload has no unit
 };
 
-/// Follows the requests that the kernel issues to some namespaces, on every path, through a tracefs instance of its
-/// own. The instance goes with the object. If the process is killed, the kernel stops it and frees its buffer, and the
-/// next LiveTrace removes it.
+/// Traces the requests that the kernel issues to some namespaces, on every path, in a private tracefs instance. The
+/// destructor removes the instance. If the process is killed, the kernel stops the instance and frees its buffer, and
+/// the next LiveTrace removes it.
 class LiveTrace {
 public:
     /// Starts tracing into `workload`. Throws Error (permission) without root, or (unsupported) without tracefs.
     LiveTrace(std::vector<TracedNamespace> namespaces, Workload& workload);
-    /// The same, and finds the files that the writes fall in. It also throws Error (unsupported) unless they are on
-    /// ext4 or XFS that is not striped, and (usage) unless that lies on the namespaces.
+    /// Also attributes writes to the files in `directory`. Throws Error (unsupported) unless their file system is ext4
+    /// or XFS that is not striped, and (usage) unless it lies on the traced namespaces.
     LiveTrace(std::vector<TracedNamespace> namespaces, Workload& workload, const TracedDirectory& directory);
     LiveTrace(const LiveTrace&) = delete;
     LiveTrace& operator=(const LiveTrace&) = delete;
     ~LiveTrace();
 
-    /// Takes in what the kernel has buffered, for a moment at most, and returns whether more waits. Call it again at
-    /// once if so, and else within some 50 ms.
+    /// Reads buffered events for a short time, and returns whether more are waiting. If so, call it again at once;
+    /// otherwise, within about 50 ms.
     bool collect();
-    /// Stops tracing, and takes in the rest.
+    /// Stops tracing, and reads the remaining events.
     TraceOrigin finish();
     /// After finish(): at most 1,000 files, the costliest first, then the other kinds. They add up to the workload's
     /// writes. None without a directory.

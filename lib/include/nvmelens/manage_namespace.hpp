@@ -14,16 +14,16 @@ namespace nvmelens {
 struct AttachmentState {
     std::uint32_t nsid = 0;
     bool exists = false;
-    ControllerIds controller_ids{};  ///< that it is attached to, of any host
+    ControllerIds controller_ids{};  ///< the controllers, of any host, that it is attached to
 
     friend bool operator==(const AttachmentState&, const AttachmentState&) = default;
 };
 
-/// Plans to attach the namespace to those of `controllers` that lack it; none means the one that was opened.
-/// Throws Error (usage) if it would have several, and cannot be shared.
+/// Plans to attach the namespace to each of `controllers` that lacks it; an empty list means the opened controller.
+/// Throws Error (usage) if a private namespace would end up with several controllers.
 Plan<AttachmentState> plan_attach_namespace(Drive& drive, std::uint32_t nsid, ControllerIds controllers = {});
 
-/// The reverse. Its data stays. Throws Error (usage), saying by what, if `host` uses the namespace.
+/// Plans to detach the namespace, keeping its data. Throws Error (usage), saying how, if `host` uses it.
 Plan<AttachmentState> plan_detach_namespace(const Host& host, Drive& drive, std::uint32_t nsid,
                                             ControllerIds controllers = {});
 

@@ -60,11 +60,11 @@ struct NamespaceIdentity {
 /// Decodes CNS 00h. Throws Error (usage) if `data` is shorter than 4,096 bytes.
 NamespaceIdentity decode_namespace(ByteView data);
 
-/// The active NSIDs, ascending: every page of each live controller's list, and those that the kernel found on other
-/// paths. If a list cannot be read, that goes into the drive's notes and the kernel's remain.
+/// The active NSIDs, ascending: those in each live controller's list, plus those that the kernel found on other paths.
+/// If a list cannot be read, the error goes into the drive's notes and the kernel's NSIDs are still returned.
 std::vector<std::uint32_t> read_namespace_ids(Drive& drive);
 
-/// read_namespace_ids(), without those that would reject a command: that have no logical blocks, or no path.
+/// read_namespace_ids() without the namespaces that would reject a command: those with no logical blocks or no path.
 std::vector<std::uint32_t> read_usable_namespace_ids(Drive& drive);
 
 /// Throws Error (usage), listing the active namespaces, unless `nsid` is one.

@@ -28,7 +28,7 @@ struct NamespacePath {
     Unknown unknown{};
 };
 
-/// A namespace under one block node, or under none, as far as the kernel and the drive told of it.
+/// What the kernel and the drive report of a namespace. There is one entry per block node, or one if it has no node.
 struct Namespace {
     std::optional<std::uint32_t> nsid;  ///< empty for a saved page, which does not hold it
     std::optional<std::string> device;
@@ -42,7 +42,7 @@ struct Namespace {
     std::optional<std::uint64_t> zone_bytes;
     std::optional<std::vector<std::string>> mounts;
     std::vector<NamespacePath> paths;
-    std::optional<std::string> controller;  ///< whose it is, if another of the drive's entries has the same NSID
+    std::optional<std::string> controller;  ///< its controller, set if another entry has the same NSID
     std::optional<std::string> alias_of;    ///< an earlier entry's block node, if that is the same namespace
     Unknown unknown{};
 };
@@ -60,12 +60,12 @@ struct DetachedNamespace {
 /// What the kernel alone knows of the namespaces in `nsids`, or else of all.
 std::vector<Namespace> kernel_namespaces(const DriveNode& drive, const std::vector<std::uint32_t>& nsids = {});
 
-/// Reads the namespaces in `nsids`, or else all; `uuid` selects the vendor area. One that fails goes into the drive's
-/// notes, and keeps what the kernel knows. Throws Error (usage) if one of `nsids` is not active.
+/// Reads the namespaces in `nsids`, or else all; `uuid` selects the vendor area. One that fails adds an error to the
+/// drive's notes and keeps the kernel's data. Throws Error (usage) if one of `nsids` is not active.
 std::vector<Namespace> read_namespaces(Drive& drive, const std::vector<std::uint32_t>& nsids = {},
                                        const UuidChoice& uuid = {});
 
-/// Those among `nsids`, or else all. Throws Error (unsupported) if the drive does not manage namespaces.
+/// The detached namespaces in `nsids`, or else all. Throws Error (unsupported) without namespace management.
 std::vector<DetachedNamespace> read_detached_namespaces(Drive& drive, const std::vector<std::uint32_t>& nsids = {});
 
 }  // namespace nvmelens

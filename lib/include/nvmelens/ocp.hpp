@@ -35,15 +35,15 @@ struct OcpSmart {
     std::optional<unsigned> capacitor_health_percent;  ///< 100 is the factory's margin; empty without capacitors
     Amount unaligned_writes;
     bool bad_user_blocks_reported = true;    ///< false: the count is all ones, and means nothing
-    bool bad_system_blocks_reported = true;  ///< false: the same, and `bad_user_blocks` counts both kinds
+    bool bad_system_blocks_reported = true;  ///< false: the count is all ones; `bad_user_blocks` counts both kinds
     Unknown unknown{};
 };
 
 /// Decodes log C0h. Throws Error (usage) if `data` is shorter than 512 bytes or lacks the OCP page's GUID.
 OcpSmart decode_ocp_smart(ByteView data);
 
-/// Reads the log at the index of the OCP UUID. Without that UUID it tries index 0, with a warning, only if `probe`:
-/// a drive that lacks the log may record the rejection for good. Throws Error (unsupported) if there is no OCP log.
+/// Reads the log at the OCP UUID's index. If the drive lacks that UUID and `probe` is set, tries index 0 and warns,
+/// since a drive without the log may log the rejection permanently. Throws Error (unsupported) if there is no OCP log.
 OcpSmart read_ocp_smart(Drive& drive, bool probe = false);
 
 }  // namespace nvmelens

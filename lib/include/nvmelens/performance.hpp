@@ -50,7 +50,7 @@ struct PerformanceQuery {
     Select select = Select::current;
     std::optional<std::uint8_t> index;  ///< read this attribute: 00h, C0h or a vendor's
     std::optional<Uuid> id;             ///< or the vendor attribute with this identifier
-    /// Ask a drive that has no log 12h to tell. One without the feature may log the rejection for good.
+    /// Try the feature even without log 12h. A drive that lacks the feature may log the rejection permanently.
     bool probe = false;
 };
 

@@ -34,7 +34,7 @@ struct FeatureSupport {
     bool nvm_sets = false;
     bool endurance_groups = false;
     bool read_recovery_levels = false;
-    std::optional<bool> performance_characteristics;  ///< empty: only sending it would tell
+    std::optional<bool> performance_characteristics;  ///< empty: unknown without trying the feature
     bool management_interface = false;
     Unknown unknown{};
 };
@@ -72,9 +72,9 @@ struct DriveReport {
     std::string host;                        ///< the machine that has the drive; empty if it is not known
     std::string collected_at;                ///< as Host::collected_at(); empty if it is not known
     std::optional<std::string> source_file;  ///< where an imported drive came from
-    /// What is `unknown`, here and in the structs within, as paths of JSON keys: "uuids", "health.media_errors" or
-    /// "namespaces.0.nguid". It is for programs written for release 0.2.0, and is filled when the report is made. If a
-    /// program edits it, it counts in place of `unknown`.
+    /// The `unknown` members of this struct and those nested in it, as JSON key paths: "uuids", "health.media_errors",
+    /// "namespaces.0.nguid". Kept for programs written for release 0.2.0, and filled when the report is made. If a
+    /// program edits it, it overrides `unknown`.
     std::set<std::string, std::less<>> absent;
 
     std::optional<std::vector<ErrorEntry>> error_log;
@@ -84,18 +84,18 @@ struct DriveReport {
     std::optional<std::vector<DetachedNamespace>> detached_namespaces;
 
     Unknown unknown{};            ///< the sections that were not asked for, or are not in the capture or file
-    std::size_t absent_hash = 0;  ///< of `absent` as it was filled
+    std::size_t absent_hash = 0;  ///< hash of `absent` as first filled, to detect edits
 
-    /// Whether `path`, or something that it lies in, is among `absent`.
+    /// Whether `path` or one of its parents is in `absent`.
     [[nodiscard]] bool lacks(std::string_view path) const;
     /// Whether the section's member has a value.
     [[nodiscard]] bool holds(Section section) const;
     /// Whether the section was asked for, and is in the capture or file. It may still have failed.
     [[nodiscard]] bool recorded(Section section) const;
-    /// Whether the section was read without error, so that what it does not hold, the drive does not have.
+    /// Whether the section was read without error, so that anything missing from it is missing from the drive.
     [[nodiscard]] bool read_in_full(Section section) const;
 
-    /// The drive's own word if it gave one, else the kernel's copy. Empty if neither is known.
+    /// The value that the drive reported, or else the kernel's copy. Empty if neither is known.
     [[nodiscard]] const std::string& serial() const;
     [[nodiscard]] const std::string& model() const;
     [[nodiscard]] const std::string& firmware() const;
@@ -107,13 +107,13 @@ MemberId member_of(Section section);
 
 /// The drives of one machine at one time, or those of some saved files.
 struct Snapshot {
-    std::string host;  ///< empty, as is the next, unless all drives share it
+    std::string host;  ///< this and `collected_at` are empty unless all drives share the value
     std::string collected_at;
     std::vector<DriveReport> drives;
     std::vector<BusScan> bus_scans;
-    std::string source = "live";              ///< or "capture", for one that was named by itself, or else "file"
-    std::vector<Warning> warnings{};          ///< of no one drive, such as a file that was skipped
-    std::optional<std::string> incomplete{};  ///< set if what was not read may hold a drive's health, and says where
+    std::string source = "live";              ///< or "capture" if the path itself is a capture, or else "file"
+    std::vector<Warning> warnings{};          ///< not tied to one drive, such as a skipped file
+    std::optional<std::string> incomplete{};  ///< set if skipped input may hold health data; says which input
 };
 
 /// Which sections to read.
@@ -133,7 +133,7 @@ struct SectionQuery {
     UuidChoice uuid;              ///< selects the vendor areas of Identify Controller and Namespace
     bool probe_ocp = false;       ///< see read_ocp_smart()
     bool probe_groups = false;    ///< see probe_endurance_group_list()
-    bool one_controller = false;  ///< the SMART log of the controller that was opened, and not the worst of all
+    bool one_controller = false;  ///< read SMART from the opened controller only, not the worst of all
 };
 
 /// Reads the sections that the drive is known to support. Never throws Error: failures are in the report.

@@ -10,7 +10,7 @@
 #include "nvmelens/create_namespace.hpp"
 #include "nvmelens/uuid.hpp"
 
-// Declared settings: a file says how drives should be, and they are compared with it, or made so.
+// Declared settings: a file describes how drives should be configured, to check them against or to apply.
 
 namespace nvmelens {
 
@@ -34,13 +34,13 @@ struct FeatureSetting {
     bool save = false;
 };
 
-/// At least `count` attached namespaces like `shape`. What that leaves open fits any.
+/// At least `count` attached namespaces that match `shape`. An unset member of `shape` matches anything.
 struct NamespaceSetting {
     NewNamespace shape{};
     unsigned count = 1;
 };
 
-/// What it does not name is left alone.
+/// The wanted settings for the drives that match. Settings that are not listed are left alone.
 struct DriveSettings {
     std::optional<std::string> model{};  ///< a shell pattern for the printable() text, as are the next two
     std::optional<std::string> serial{};
@@ -56,13 +56,13 @@ using Settings = std::vector<DriveSettings>;
 /// Reads a settings file: JSON, with comments. Throws Error (usage), naming the line or the key.
 Settings parse_settings(std::string_view text);
 
-/// The reverse.
+/// Writes the JSON that parse_settings() reads.
 std::string settings_json(const Settings& settings);
 
 /// The first entry that `drive` matches, or null. It sends no command.
 const DriveSettings* find_settings(const Settings& settings, const DriveNode& drive);
 
-/// An entry for just this drive, as it is: its levels, its saved attributes and its attached namespaces.
+/// An entry that matches only this drive, with its current levels, saved attributes and attached namespaces.
 DriveSettings read_settings(Drive& drive);
 
 struct Difference {
@@ -79,8 +79,8 @@ using Differences = std::vector<Difference>;
 /// `found`. Throws Error if a part cannot be read.
 Differences compare_settings(Drive& drive, const DriveSettings& wanted);
 
-/// Plans all that `wanted` needs. It only adds and sets. A detached namespace that fits, and that no controller has, is
-/// attached in place of a new one, so that a run that was cut off can be finished.
+/// Plans every change that `wanted` needs; it never deletes. A matching namespace that is attached to no controller is
+/// reused instead of creating a new one, so that an interrupted run can be finished.
 /// Throws Error (usage or unsupported), naming the setting, if any part cannot work.
 Plan<Differences> plan_settings(Drive& drive, const DriveSettings& wanted);
 

@@ -18,14 +18,14 @@ namespace nvmelens {
 struct LoadOptions {
     /// Reads each drive of a capture; by default, as for an inventory.
     DriveReader replay{};
-    /// If set, takes a capture that is itself one of the paths, to send it commands of its own. Its drives are not
-    /// read.
+    /// If set, a capture that is named directly as a path is passed here as a Host instead of being read, so that the
+    /// caller can send its own commands.
     std::function<void(std::unique_ptr<Host>)> take_capture{};
     /// Is called after each drive, with the bytes read and the files' size, which is 0 for a pipe.
     std::function<void(std::uint64_t done, std::uint64_t total)> progress{};
 };
 
-/// The drives at `path`, without the reports that later ones replace. What was not read is named in its warnings.
+/// Loads the drives at `path`, dropping reports that later ones replace. Warnings name any input that was skipped.
 /// Throws Error, naming the file, if nothing can be read.
 Snapshot load_snapshot(const std::string& path, const LoadOptions& options = {});
 
@@ -39,11 +39,11 @@ Snapshot read_snapshot(const Host& host, const DriveReader& reader = {});
 struct SkippedInput {
     std::string file;
     std::string reason;
-    bool may_hold_health = false;  ///< so an all-clear would be incomplete; not so for prose, a SATA drive or a copy
-    bool passed_over = false;      ///< it is some lines of a file that was read, in a form that is not
+    bool may_hold_health = false;  ///< if so, an all-clear is incomplete; false for prose, a SATA drive or a copy
+    bool passed_over = false;      ///< only these lines were skipped; the rest of the file was read
 };
 
-/// The warning `passed_over` or `file_skipped` for each.
+/// One warning, `passed_over` or `file_skipped`, for each skipped input.
 std::vector<Warning> skip_warnings(const std::vector<SkippedInput>& skipped);
 
 /// Why an all-clear would be incomplete, if any of them may hold a drive's health.
@@ -59,8 +59,8 @@ struct LoadSummary {
 
 using ReportSink = std::function<void(DriveReport)>;
 
-/// The form that streams: it hands over every report, replaced or not, as it is read, and keeps none. Memory then
-/// follows the largest file, or for NDJSON its longest line. Throws Error only if a path is not there.
+/// Streams every report to `take` as it is read, including replaced ones, and keeps none. Memory use depends on the
+/// largest file, or for NDJSON on the longest line. Throws Error only if a path does not exist.
 LoadSummary load_reports(const std::vector<std::string>& paths, const ReportSink& take,
                          const LoadOptions& options = {});
 

@@ -18,8 +18,8 @@ struct Announced {
     std::optional<std::string> name{};  ///< empty for an id that we have no name for
     std::optional<Uuid> uuid{};
     std::uint8_t uuid_index = 0;
-    /// "namespace", "controller", "nvm_set", "endurance_group", "domain", "subsystem" or "data_queue". A log's are the
-    /// specification's, and a feature's are the drive's word.
+    /// "namespace", "controller", "nvm_set", "endurance_group", "domain", "subsystem" or "data_queue". A log's scopes
+    /// come from the specification, and a feature's from the drive.
     std::vector<std::string> scopes{};
     bool from_capabilities = false;  ///< it follows from Identify Controller, since the drive has no list
 };
@@ -29,8 +29,8 @@ struct Supported {
     std::vector<Announced> features{};
 };
 
-/// Reads logs 00h and 12h, by default and under each valid UUID. For a drive without them, it is what the capability
-/// bits say, which leaves out every vendor's own. A UUID whose list fails goes into the drive's notes.
+/// Reads logs 00h and 12h, without a UUID and under each valid UUID. For a drive without them, the result comes from
+/// the capability bits and has no vendor entries. If a UUID's list fails, the error goes into the drive's notes.
 Supported read_supported(Drive& drive);
 
 }  // namespace nvmelens

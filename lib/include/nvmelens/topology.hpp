@@ -44,7 +44,7 @@ struct ControllerNode {
     [[nodiscard]] bool live() const { return state == "live"; }
 };
 
-/// A PCI function of the NVMe class that Linux's NVMe driver does not hold, so that no drive stands for it.
+/// An NVMe PCI function that is not bound to Linux's NVMe driver, and so does not appear as a drive.
 struct UnclaimedController {
     std::string address;
     std::string slot;    ///< empty if it is not known
@@ -52,8 +52,8 @@ struct UnclaimedController {
     bool virtual_function = false;
 };
 
-/// One look at a host's PCI bus. It has its own host and time, since one file can hold many hosts' readings, and since
-/// a scan that found nothing overrules an earlier one.
+/// One scan of a host's PCI bus. It carries its host and time because one file can hold scans of many hosts, and a
+/// later scan replaces an earlier one even if it found nothing.
 struct BusScan {
     std::string host;
     std::string collected_at;
@@ -163,9 +163,9 @@ struct DriveNode {
     [[nodiscard]] std::span<const NamespaceNode> namespaces_with(std::uint32_t nsid) const;
     /// The entry of `namespaces` with this block node, or null.
     [[nodiscard]] const NamespaceNode* find_block_node(const std::string& block_node) const;
-    /// Whether I/O gets to `node` through `controller`: that is live, and ANA does not forbid it.
+    /// Whether I/O can reach `node` through `controller`: the controller is live, and ANA allows it.
     [[nodiscard]] bool reaches(const std::string& controller, const NamespaceNode& node) const;
-    /// The controller to ask about `node`: one that reaches it, or else a live one that has it; `device` if it will do.
+    /// The controller to ask about `node`: one that reaches it, or else a live one attached to it. Prefers `device`.
     [[nodiscard]] const std::string& path_to(const NamespaceNode& node) const;
 };
 

@@ -33,7 +33,7 @@ bool operator<(const Command& left, const Command& right);
 
 /// What came of a command.
 struct Reply {
-    /// errno if the drive never answered: ETIMEDOUT, EBUSY if the command got no turn, or ENODATA if a capture lacks it
+    /// errno if there was no answer: ETIMEDOUT, EBUSY if it timed out waiting to be sent, ENODATA if a capture lacks it
     int os_error = 0;
     std::uint16_t status = 0;  ///< the NVMe status as Linux gives it, retry bits included
     std::uint32_t result = 0;  ///< completion dword 0
@@ -61,7 +61,7 @@ public:
     [[nodiscard]] virtual bool has_recorded(const Command& /*command*/) const { return false; }
 };
 
-/// Linux passthrough on the node at `path`, which is opened at the first command and gets every one. A silent drive
+/// Sends every command by Linux passthrough to the node at `path`, which is opened on first use. An unresponsive drive
 /// blocks the calling thread, and the process's exit, until the kernel gives up, normally after 60 s.
 std::unique_ptr<Transport> linux_transport(std::string path);
 

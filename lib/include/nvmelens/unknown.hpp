@@ -49,7 +49,7 @@ private:
     std::vector<MemberId> members_;
 };
 
-/// Whether `item` tells the value of `member`, if only by saying that the drive has none.
+/// Whether the value of `member` is known. "The drive does not report it" counts as known.
 template <class Struct, class Member>
 bool is_known(const Struct& item, Member Struct::* member) {
     return !item.unknown.contains(member);

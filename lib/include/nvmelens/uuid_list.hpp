@@ -22,7 +22,7 @@ std::string_view to_string(UuidAssociation association);
 struct UuidEntry {
     std::uint8_t index = 0;  ///< 1 to 126, as commands use it
     Uuid uuid;
-    bool valid = false;  ///< false for the Invalid UUID, which holds the slot of a withdrawn one
+    bool valid = false;  ///< false for the Invalid UUID, the placeholder for a withdrawn UUID
     UuidAssociation association = UuidAssociation::none;
     std::optional<std::string> name;  ///< if it is well known
     Unknown unknown{};

@@ -9,7 +9,7 @@
 #include "nvmelens/findings.hpp"
 #include "nvmelens/policy.hpp"
 
-// The one judgement of a drive, behind `check`, `list`, `wear`, `diff`, `fleet` and the metrics.
+// The single health judgement of a drive, shared by `check`, `list`, `wear`, `diff`, `fleet` and the metrics.
 
 namespace nvmelens {
 
@@ -19,7 +19,7 @@ struct NotExamined {
     std::string subject;  ///< a section, a key of `health`, "pcie_link", "specification", ...; "drive" is all of it
     std::string reason;
     bool failed = false;      ///< reading it was tried, and failed
-    bool unreported = false;  ///< it was read, and the drive gives no such figure, as a cloud volume gives no life used
+    bool unreported = false;  ///< the drive does not report this value, like life used on a cloud volume
 };
 
 struct Verdict {
@@ -32,7 +32,7 @@ struct Verdict {
 /// that have not grown are info, and what has worsened is a warning. Sends nothing.
 Verdict judge(const DriveReport& report, const CheckPolicy& policy = {}, const DriveReport* baseline = nullptr);
 
-/// Makes info of the findings that the policy ignores, and says so in their messages. judge() does it for its own.
+/// Downgrades findings that the policy ignores to info, and says so in their messages. judge() already does this.
 void apply_ignore_rules(std::vector<Finding>& findings, const CheckPolicy& policy);
 
 enum class Standing : std::uint8_t {
@@ -45,8 +45,8 @@ enum class Standing : std::uint8_t {
 /// The enumerator's name.
 std::string_view to_string(Standing standing);
 
-/// Whether this gap keeps a drive without alarms from being ok: reading failed, or it is of the SMART log, or of its
-/// critical warnings, life used or media errors.
+/// Whether this gap makes an otherwise healthy drive's standing unknown: a read failed, or the SMART log or its
+/// critical warnings, life used or media errors are missing.
 bool leaves_health_unknown(const NotExamined& gap);
 
 /// A verdict in one word.
@@ -55,7 +55,7 @@ Standing standing_of(const Verdict& verdict);
 /// Whether any finding calls for exit 1: a warning or critical one, other than a timeout, which has its own code.
 bool raises_alarm(const std::vector<Finding>& findings);
 
-/// The limits that judge() holds the drive's SMART log to, for `severity`: the policy's, or else the built-in ones.
+/// The SMART limits that judge() applies for `severity`: the policy's, or else the built-in ones.
 HealthLimits limits_in_force(const DriveReport& report, const CheckPolicy& policy, Severity severity);
 
 }  // namespace nvmelens

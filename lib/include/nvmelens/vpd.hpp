@@ -103,7 +103,7 @@ Vpd decode_vpd(ByteView image, Notes& notes);
 /// Returns up to `length` bytes from `offset`, and none past the device's end.
 using VpdFetch = std::function<Bytes(std::size_t offset, std::size_t length)>;
 
-/// Fetches as much as the image says it needs, and decodes it. Its faults are of the kind `device`.
+/// Fetches as many bytes as the image's headers call for, and decodes them. Errors in it have the kind `device`.
 Vpd read_vpd(const VpdFetch& fetch, Notes& notes);
 
 /// Reads the image in-band. Throws Error (unsupported) if the drive lacks NVMe-MI Receive.

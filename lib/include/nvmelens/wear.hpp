@@ -23,15 +23,15 @@ struct Wear {
     /// "endurance_groups" or "ocp", over the drive's life; or "fdp", since that was configured.
     std::optional<std::string> write_amplification_source;
     std::optional<double> drive_writes_per_day;  ///< the average over the power-on time
-    /// Extrapolated: power-on hours x (100 - used) / used. 0 from 100 % used. Empty at 0 %, after a `failure`, and
-    /// where the hours are too few to tell or more than NVMe is old.
+    /// Extrapolated: power-on hours x (100 - used) / used. 0 from 100 % used. Empty at 0 %, after a `failure`, and if
+    /// the power-on hours are too few to extrapolate from or implausibly many.
     std::optional<Amount> remaining_hours;
     bool life_reported = true;           ///< see life_reported()
     std::optional<std::string> failure;  ///< see failure_sign()
     Unknown unknown{};
 };
 
-/// What bears on wear besides the SMART log. Each part may be missing.
+/// The inputs to derive_wear() other than the SMART log. Each may be missing.
 struct WearSources {
     std::vector<EnduranceGroup> groups;  ///< all of the drive's, or none
     std::optional<OcpSmart> ocp;
@@ -40,7 +40,7 @@ struct WearSources {
     std::vector<FdpGroup> fdp;  ///< of all the drive's groups, or none
 };
 
-/// Whether this is a revision that a vendor's drives report only once their firmware has given up.
+/// Whether `firmware` is a revision string that drives report only after their firmware has failed.
 bool is_failure_mode(const std::string& firmware);
 
 /// Why the drive counts as failed, if it does: "failure_mode", or the warning "read_only", "reliability" or "spare".
@@ -50,7 +50,7 @@ std::optional<std::string> failure_sign(const Health& health, const std::string&
 /// groups' host writes and SMART's differ more than tenfold.
 Wear derive_wear(const Health& health, const WearSources& sources, Notes& notes);
 
-/// Reads SMART, and the other logs that the drive is known to have. One of those that fails goes into its notes.
+/// Reads SMART and the other wear logs that the drive is known to have. A failure of those goes into its notes.
 Wear read_wear(Drive& drive);
 
 }  // namespace nvmelens

@@ -19,7 +19,7 @@ struct TracedRequest {
     Operation operation = Operation::read;
     ByteRange range;           ///< within the namespace; it ends below 2^63
     std::string_view task;     ///< empty if the trace names none
-    std::uint64_t device = 0;  ///< any number; writes continue one another only on the same
+    std::uint64_t device = 0;  ///< any id; only writes with the same id are joined into a run
 };
 
 struct BrokenRule {
@@ -28,7 +28,7 @@ struct BrokenRule {
     std::uint64_t bytes = 0;
 };
 
-/// From a power of two up to the next. The first class, 512 B, also holds all below it, and the last, 1 MiB, all above.
+/// Sizes from one power of two up to the next. The 512 B class includes all smaller sizes, and 1 MiB all larger.
 struct SizeClass {
     std::uint64_t from_bytes = 0;
     std::uint64_t by_length = 0;     ///< requests that are this long
@@ -101,7 +101,7 @@ class Workload {
 public:
     /// Tasks beyond this many share the name "(others)".
     static constexpr std::size_t max_tasks = 1000;
-    /// A write is joined to one of this many runs, those that were written to last.
+    /// How many of the most recently written runs a write can be joined to.
     static constexpr std::size_t open_runs = 32;
 
     /// A request that is not whole blocks breaks the alignment or the granularity, whatever the hints.
@@ -113,7 +113,7 @@ public:
     void clear();
 
     [[nodiscard]] std::uint64_t requests() const;
-    /// That of WorkloadFit::own_unit.
+    /// The unit size of WorkloadFit::own_unit.
     [[nodiscard]] std::optional<std::uint64_t> unit_bytes() const { return own_unit_bytes_; }
     [[nodiscard]] WorkloadFit fit() const;
 
@@ -121,7 +121,7 @@ private:
     struct UnitTally {
         std::uint64_t unit_bytes = 0;
         uint128 touched = 0;  ///< units
-        uint128 shared = 0;   ///< those of them that the write before had touched too
+        uint128 shared = 0;   ///< touched units that the previous write also touched
     };
     struct TaskTally {
         TaskFit fit;
@@ -146,7 +146,7 @@ private:
     std::uint64_t block_bytes_;
     std::optional<std::uint64_t> own_unit_bytes_;
     std::array<OperationFit, 3> operations_;  ///< with a place for every rule and class
-    std::vector<UnitTally> units_;            ///< the usual ones, then its own
+    std::vector<UnitTally> units_;            ///< the standard sizes, then the namespace's own
     std::array<RunEnd, open_runs> runs_{};    ///< the latest first
     std::array<ExcessTally, 3> excess_{};     ///< by ExcessCause
     std::map<std::string, TaskTally, std::less<>> tasks_;

@@ -7,7 +7,7 @@
 #include "fields/value.hpp"
 #include "nvmelens/capture.hpp"
 
-// A capture in memory as it is in its file: with just the parts of each reply that are not zero.
+// A capture in memory. Like the file, it holds only the non-zero parts of each reply.
 
 namespace nvmelens {
 
@@ -39,7 +39,7 @@ struct PackedCapture {
 /// and each drive is packed as soon as it is parsed.
 class CaptureReader {
 public:
-    /// For JsonOptions::shrink. It leaves a Placeholder with the item's position here.
+    /// For JsonOptions::shrink: packs `item` and replaces it with a Placeholder that holds its index in this reader.
     bool shrink(std::string_view list, Value& item);
     [[nodiscard]] bool found_commands() const { return command_count_ > 0; }
 

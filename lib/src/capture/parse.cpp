@@ -15,7 +15,7 @@
 namespace nvmelens {
 namespace {
 
-// Each of these costs far more memory than the shortest text that can stand for it.
+// Limits on counts, since each item takes far more memory than its shortest JSON.
 constexpr std::size_t most_commands = 250'000;
 constexpr std::size_t most_drives = 10'000;
 constexpr std::size_t most_namespaces = 100'000;
@@ -83,7 +83,7 @@ public:
         return static_cast<Integer>(value);
     }
 
-    /// `read` of each item. One that CaptureReader::shrink() has read already is moved out of `shrunk`.
+    /// Applies `read` to each item. Items that CaptureReader::shrink() has already read are moved out of `shrunk`.
     template <class Reader, class Item = std::invoke_result_t<Reader, const Entry&>>
     [[nodiscard]] std::vector<Item> list(std::string_view key, const Reader& read,
                                          std::deque<Item>* shrunk = nullptr) const {
@@ -116,7 +116,7 @@ UnclaimedController parse_unclaimed(const Entry& entry) {
     return {entry.text("address"), entry.text("slot"), entry.text("driver"), entry.flag("virtual_function")};
 }
 
-/// One that a later release knows is "other" here.
+/// A command set name from a later release becomes "other".
 CommandSet parse_command_set(const std::string& name) {
     for (const CommandSet known : {CommandSet::nvm, CommandSet::zoned, CommandSet::key_value}) {
         if (name == to_string(known)) {
@@ -258,7 +258,7 @@ bool CaptureReader::shrink(std::string_view list, Value& item) {
             return false;
         }
     } catch (const Error&) {
-        return false;  // assemble() meets the fault again, once the file is known to be a capture
+        return false;  // assemble() reports the error, once the file is known to be a capture
     }
     require_at_most(command_count_, most_commands, "commands");
     require_at_most(namespace_count_, most_namespaces, "namespaces");

@@ -11,7 +11,7 @@
 namespace nvmelens {
 namespace {
 
-/// Reads what an inventory does not, but other commands ask for. A rejection is part of the capture, not an error.
+/// Records the pages that other commands need but an inventory skips. Rejections are recorded, not treated as errors.
 class Extras {
 public:
     explicit Extras(Drive& drive) : drive_(drive) {}
@@ -23,7 +23,7 @@ public:
         step([&] { read_fdp(drive_); });
         step([&] { read_vpd(drive_); });
         step([&] { read_ports(drive_); });
-        // A drive that manages namespaces must give its capacity. QEMU claims to, gives none, and rejects this page.
+        // Namespace management requires a total capacity. QEMU claims the first, omits the second, and rejects this.
         if (supports.namespace_management && drive_.controller().total_bytes) {
             step([&] { read_namespace_identity(drive_, all_namespaces); });
         }
@@ -46,12 +46,12 @@ public:
                 drive_.read(identify({.cns = cns::controller, .uuid_index = index}));
             });
         }
-        // So that a replay can be asked through any of them.
+        // Identify every controller, so that a replay can be opened through any of them.
         step([&] { on_other_controllers(drive_, [&] { drive_.read(identify({.cns = cns::controller})); }); });
     }
 
-    /// Asks for the OCP log if the drive has not announced it, and says so in `report`. OCP's drives began with
-    /// NVMe 1.4.
+    /// Asks for the OCP log if the drive has not announced it, and says so in `report`. Drives before NVMe 1.4 are
+    /// skipped, since no OCP drive is that old.
     void probe(DriveReport& report) {
         if (!drive_.controller().version.at_least(1, 4)) {
             return;

@@ -58,7 +58,7 @@ private:
                 return exchange;
             }
         }
-        // What concerns the subsystem, or a namespace with an NSID of its own, is the same on every path.
+        // Any path's reply will do for the subsystem, or for a namespace whose NSID is not shared with another.
         const bool any_will_do = names_namespace(command) ? drive_->node.namespaces_with(command.nsid).size() <= 1
                                                           : command.controller.empty();
         return any_will_do ? replies->second.front() : nullptr;

@@ -1,4 +1,4 @@
-// An all-clear is a claim: this says what it is about, and what it is not.
+// Lists what a verdict examined and what it did not, so that an all-clear claims no more than was checked.
 
 #include <algorithm>
 
@@ -14,7 +14,7 @@ public:
 
     void note() {
         for (const SectionError& entry : report_.errors) {
-            // Without its identity, nothing else is asked of a drive.
+            // If Identify Controller fails, nothing else is read, so the whole drive is unexamined.
             const bool whole = entry.section == Section::controller && !report_.health;
             verdict_.not_examined.push_back(
                 {report_.node.device, whole ? "drive" : std::string(to_string(entry.section)),
@@ -55,7 +55,7 @@ private:
         }
     }
 
-    /// A group's log counts as examined only with all that an alarm could rest on.
+    /// A group's log counts as examined only if every field that can raise an alarm is known.
     void note_groups(const std::vector<EnduranceGroup>& groups) {
         const auto is_whole = [](const EnduranceGroup& group) {
             return is_known(group, &EnduranceGroup::critical_warnings) &&

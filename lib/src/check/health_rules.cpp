@@ -108,7 +108,7 @@ public:
     }
 
 private:
-    /// Adds a finding if the value breaches a limit, and as info if only the user's limits excuse it.
+    /// Adds a finding if the value breaches a limit. It is info if it breaches only limits that the user has relaxed.
     Finding* grade(std::string_view id, Limit HealthLimits::* key, Limit warning, Limit critical,
                    const std::function<bool(Limit)>& breaches, std::string message) {
         const auto severity_by = [&](Limit warn, Limit crit) {

@@ -8,7 +8,7 @@
 namespace nvmelens {
 namespace {
 
-/// The status tells the kind too, so that an entry that lacks one of the two still counts.
+/// Falls back on the status if a saved entry lacks its kind.
 StatusKind kind_of(const ErrorEntry& entry) {
     const std::optional<std::uint16_t> status = known(entry, &ErrorEntry::nvme_status);
     return known(entry, &ErrorEntry::kind).value_or(status ? status_kind(*status) : StatusKind::other);
@@ -29,7 +29,7 @@ std::string summary(const std::vector<ErrorEntry>& entries, std::string_view nou
                        newest.message, newest.lba ? fmt::format(" at LBA {}", *newest.lba) : "");
 }
 
-/// Entries are numbered by the count that SMART gives, which tells for a baseline that has no log.
+/// Whether `baseline` already had `entry`. Without its error log, compares the entry's number with SMART's count.
 bool is_in(const DriveReport& baseline, const ErrorEntry& entry) {
     const std::optional<std::uint64_t> number = known(entry, &ErrorEntry::number);
     if (number && baseline.error_log) {

@@ -53,7 +53,7 @@ const EnduranceGroup* earlier_group(const DriveReport* before, const EnduranceGr
 /// Whether the drive gives no spare, life used or hours at all.
 bool lacks_health_data(const DriveReport& report);
 
-/// What another tool's report says of failing to read the SMART log, or null.
+/// The warning, from another tool's report, that the SMART log could not be read; or null.
 inline const Warning* health_failure(const DriveReport& report) {
     const auto found = std::ranges::find(report.warnings, "health_not_read", &Warning::id);
     return found == report.warnings.end() || report.health ? nullptr : &*found;
@@ -72,7 +72,7 @@ void check_subsystem(const DriveReport& report, Findings& findings);
 void check_links(const DriveReport& report, const DriveReport* baseline, Findings& findings);
 void check_specification(const DriveReport& report, Findings& findings);
 
-/// Whether a log that held a failure before holds another now, under the same finding of check_logs().
+/// Whether a finding of check_logs() that both reports have comes from a new log entry in `after`.
 bool is_logged_anew(const Finding& finding, const DriveReport& before, const DriveReport& after);
 
 /// A falling spare, new time above a temperature limit, and lost paths.

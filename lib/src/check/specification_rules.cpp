@@ -10,7 +10,7 @@ bool exceeds(const std::optional<Amount>& part, const std::optional<Amount>& who
     return part && whole && *part > *whole;
 }
 
-/// A list that is cut short proves nothing about what it lacks.
+/// Whether the section was read without error. An id missing from a partly read list proves nothing.
 bool is_whole(const DriveReport& report, Section section) {
     return std::ranges::find(report.errors, section, &SectionError::section) == report.errors.end();
 }
@@ -139,7 +139,7 @@ bool has_capability_bits(const DriveReport& report) {
 }
 
 void check_specification(const DriveReport& report, Findings& findings) {
-    // The rules weigh one page against the bits of another, and a file that lacks the bits proves nothing.
+    // These rules compare pages with the capability bits, so they cannot run on a file that lacks the bits.
     if (!report.controller || !has_capability_bits(report)) {
         return;
     }

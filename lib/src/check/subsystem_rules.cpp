@@ -1,4 +1,4 @@
-// Whether the host gets to the drive, and to each of its namespaces.
+// Checks that the host can reach the drive and each of its namespaces.
 
 #include <algorithm>
 
@@ -25,7 +25,7 @@ std::string path_states(const DriveNode& drive, const Namespace& entry) {
     return states.empty() ? "no controller has it" : join(states);
 }
 
-/// Without native multipath, a namespace is lost only when every block node of it is.
+/// Without native multipath, a namespace is lost only when all its block nodes are inaccessible.
 bool is_lost(const Namespace& entry, std::span<const Namespace> all) {
     const auto is_working_alias = [&](const Namespace& other) {
         return other.alias_of && other.alias_of == entry.device && other.state != NamespaceState::inaccessible;

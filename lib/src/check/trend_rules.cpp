@@ -1,4 +1,4 @@
-// What is bad only as a change: `diff` and `check --baseline` share it.
+// Rules that compare two reports of one drive, shared by `diff` and `check --baseline`.
 
 #include <algorithm>
 
@@ -30,7 +30,7 @@ void check_heat(const Health& before, const Health& after, std::uint32_t Health:
     }
 }
 
-/// Nodes are renumbered at each connection, so a path is known by its address. While as many are live, none is lost.
+/// Matches paths by address, since reconnecting renumbers nodes. Reports a loss only if fewer paths are live.
 void check_paths(const DriveNode& before, const DriveNode& after, Findings& findings) {
     const auto live_paths = [](const DriveNode& drive) {
         return std::ranges::count_if(drive.controllers, &ControllerNode::live);
@@ -49,7 +49,7 @@ void check_paths(const DriveNode& before, const DriveNode& after, Findings& find
     }
 }
 
-/// A controller that stays live can still lose its way to a namespace, as ANA tells.
+/// A controller can stay live and still lose access to a namespace, which its ANA state shows.
 void check_namespace_paths(const DriveReport& before, const DriveReport& after, Findings& findings) {
     const auto count_paths = [](const Namespace& entry, std::optional<bool> reachable) {
         return std::ranges::count(entry.paths, reachable,

@@ -11,7 +11,7 @@ namespace {
 
 constexpr std::uint16_t sanitize_in_progress_status = 0x01d;
 
-/// Whatever is plain while decoding has become a warning by now.
+/// Turns decoding warnings into findings, where the warning's id is also a kind of finding.
 void adopt_warnings(const DriveReport& report, Findings& findings) {
     for (const Warning& warning : report.warnings) {
         findings.add_if(std::ranges::find(finding_kinds(), warning.id, &FindingKind::id) != finding_kinds().end(),

@@ -21,13 +21,13 @@ class Fields;
 template <class T>
 const Fields<T>& fields_of();
 
-/// An integer whose key is released as never null, and whether the drive reports it. See reported_if().
+/// An integer whose JSON key may never be null, and whether the drive really reports it. See reported_if().
 struct Flagged {
     std::int64_t value = 0;
     bool reported = true;
 };
 
-/// A value that follows from others, and so is missing only where a file lacks those.
+/// A derived value, which is empty only if a saved file lacks its inputs.
 template <class T>
 struct IfKnown : std::optional<T> {};
 
@@ -112,7 +112,7 @@ Shape shape_of() {
 /// What a null means in a member that is optional.
 enum class Nulls : std::uint8_t { not_reported, unknown };
 
-// Each returns whether `value` fits, and throws Error (usage) if it is not even of the right kind.
+// Each returns whether `value` is in range, and throws Error (usage) if it has the wrong JSON type.
 bool read_scalar(View value, bool& into);
 bool read_scalar(View value, double& into);
 bool read_scalar(View value, std::int64_t& into);
@@ -126,7 +126,7 @@ bool read_scalar(View value, Uuid& into);
 /// The number of the enumerator that `value` names. `name_of` throws std::out_of_range past the last one.
 std::optional<std::uint8_t> read_enumerator(View value, std::string_view (*name_of)(std::uint8_t));
 
-/// The items of a list. Throws Error (usage) if `value` is none.
+/// The items of a list. Throws Error (usage) if `value` is not a list.
 std::span<const Value> require_list(View value);
 
 /// The reverse of to_value(). Returns whether the value is known: it is not if it is missing, out of T's range, or a

@@ -58,7 +58,7 @@ const Fields<Envelope>& fields_of() {
              "An answer that is no section of a drive; null on failure, unless the failure is itself a finding",
              on_request},
             {"warnings", &E::warnings, "What is odd, apart from the drives' own warnings"},
-            // A script looks for the cause of a failure in one place.
+            // If no drive answered, repeat the drives' errors here, so that scripts look in one place.
             {"errors", [](const E& all) { return all.answered || !all.errors.empty() ? all.errors : all.drive_errors; },
              "Why the command failed, or what else is missing"},
         },

@@ -23,7 +23,7 @@ struct Problem {
 /// `subject` is a device or a file, or empty.
 Problem to_problem(const Error& error, const std::string& subject, std::optional<std::string> section = {});
 
-/// The reverse.
+/// The reverse of to_problem().
 Error to_error(const Problem& problem, const std::string& subject);
 
 /// The drive's identity and these sections, as in `drives[]` of an envelope that was collected at `collected_at`.
@@ -33,7 +33,7 @@ Value describe_drive(const DriveReport& report, const std::set<Section>& section
 
 /// The reverse, for an item of `drives[]` or a line of NDJSON. Throws Error (usage) if it is not one.
 DriveReport drive_from(Value& saved);
-/// The warning that drive_from() gives a drive whose verdict was saved without its grounds, as `list` saves it.
+/// The warning that drive_from() adds if a verdict was saved without the data behind it, as `list` saves it.
 inline constexpr std::string_view alarm_not_saved = "alarm_not_saved";
 
 /// Warnings of the integers in `value`, whose path is `prefix`, that are too large for a JSON number.
@@ -55,9 +55,9 @@ struct Envelope {
 
     /// Adds describe_drive(), and notes the drive's errors.
     void add_drive(const DriveReport& report, const std::set<Section>& sections, const Verdict* verdict = nullptr);
-    /// Adds the scans, and a warning for each finding in them, so that a list of drives does not pass for all of them.
+    /// Adds the scans and a warning for each of their findings, so that an incomplete drive list does not look whole.
     void add_bus_scans(std::vector<BusScan> scans);
-    /// The document. It takes `drives` and `result`.
+    /// Builds the document, moving `drives` and `result` into it.
     Value take_document(bool with_result);
 };
 

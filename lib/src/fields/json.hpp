@@ -12,10 +12,10 @@
 
 namespace nvmelens {
 
-/// An integer above 2^63 - 1 is written as null, and its digits as a string under its key with this ending.
+/// An integer above 2^63 - 1 is written as null, and its digits as a string under the same key plus this suffix.
 inline constexpr std::string_view digits_suffix = "_digits";
 
-/// Ends with a newline. Unless `pretty`, that is its only one. Text is made printable.
+/// The text ends with a newline, and is a single line unless `pretty`. Strings are made printable.
 std::string to_json(const Value& value, bool pretty);
 
 struct JsonDocument {
@@ -26,12 +26,12 @@ struct JsonDocument {
 
 struct JsonOptions {
     bool comments = false;
-    /// Is offered each whole item of a list, with the list's key. It may swap the item for a smaller one, so that a
-    /// long list need not be held, and returns whether it did.
+    /// Called with each complete list item and the list's key. It may replace the item with a smaller one, so that a
+    /// long list need not stay in memory, and returns whether it did.
     std::function<bool(std::string_view list, Value& item)> shrink{};
 };
 
-/// nlohmann_json parses, but into our own tree: its own rounds integers above 64 bits, and is lost at the first fault.
+/// Parses with nlohmann_json into a Value: its own tree rounds integers above 64 bits, and is lost on a syntax error.
 class JsonReader {
 public:
     /// The document's keys last until the next call. Throws Error (usage) if it is too deep, or holds too many values.

@@ -52,7 +52,7 @@ public:
     bool parse_error(std::size_t position, const std::string& /*token*/, const std::exception& /*error*/) {
         document_.fault = std::max<std::size_t>(position, 1) - 1;
         document_.open_levels = open_.size();
-        // The digits just before the fault may be only the first of a number.
+        // A number just before the syntax error may be cut short, so drop it.
         if (after_number_ && !open_.empty()) {
             members_.pop_back();
         }

@@ -128,7 +128,7 @@ bool Table::fill_at(View object, void* item, Nulls nulls) const {
             ++field;
             continue;
         }
-        // If all its rows are null, there was no such member.
+        // If all its fields are null, the flattened member was empty when it was saved.
         const auto end = field + std::ssize(row.flattened->fields);
         if (std::any_of(field, end, [&](const Field& each) { return !saved.take(each.key).null(); })) {
             fill_row(row, object, item, nulls);

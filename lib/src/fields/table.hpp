@@ -19,7 +19,7 @@ Error wrong_kind(View value);
 /// Is called with a struct, its table and, in a list, its position.
 using RecordVisitor = std::function<void(const Table&, void* record, std::optional<std::size_t> index)>;
 
-/// What a table does with a member of one type, given its address. All members of that type share it.
+/// Type-erased operations on a member, given its address. All members of one type share them.
 struct MemberType {
     Value (*write)(const void* member);
     bool (*read)(View, void* member, Nulls);
@@ -51,14 +51,14 @@ inline constexpr MemberType member_type{
 
 /// How a row gets at its value. Types are erased, so that tables cost little to compile.
 struct RowAccess {
-    std::optional<MemberId> member{};                    ///< that it shows; the row is null while that is unknown
+    std::optional<MemberId> member{};                    ///< the member shown; the row is null if it is unknown
     const MemberType* type = nullptr;                    ///< of that member, unless the row converts it
     std::function<Value(const void* item)> get{};        ///< for a row that is no plain member
     std::function<bool(void* item, View, Nulls)> set{};  ///< as from_value(); none if it follows from others
     const Table* flattened = nullptr;  ///< the member's own table, whose rows stand in this one's place
 };
 
-/// For a row that is no plain member, but is needed when saved JSON is read back: `set` takes what `get` gives.
+/// For a computed row that must also be read back from saved JSON: `set` takes what `get` returns.
 template <class Get, class Set>
 struct TwoWay {
     Get get;
@@ -73,7 +73,7 @@ TwoWay<Get, Set> two_way(Get get, Set set, std::optional<MemberId> member = {}) 
     return {get, set, member};
 }
 
-/// For an integer whose key is released as never null. Unless `test` holds, tables show "-" and there is no metric.
+/// For an integer whose JSON key may never be null. Unless `test` holds, tables show "-" and there is no metric.
 template <class T, class Integer, class Test>
 auto reported_if(Integer T::* member, Test test) {
     return two_way(
@@ -229,7 +229,7 @@ public:
     /// An object of all the fields, or of those that are `wanted`. What is unknown is null.
     [[nodiscard]] Value describe(const T& item, const Filter& wanted = {}) const { return describe_at(&item, wanted); }
 
-    /// The reverse: what `object` lacks becomes unknown. Returns false if it is null.
+    /// Fills `item` from `object`; missing keys become unknown. Returns false if `object` is null.
     bool fill(View object, T& item, Nulls nulls) const { return fill_at(object, &item, nulls); }
 
 private:

@@ -9,7 +9,7 @@
 namespace nvmelens {
 namespace {
 
-/// Each description is of the path below `value`, since few values have any and paths are costly to build.
+/// Paths are built on the way back up, since oversized integers are rare and paths are costly to build.
 void find_oversized(const Value& value, std::vector<std::string>& found) {
     const auto descend = [&](const Value& inner, const auto& name) {
         const std::size_t earlier = found.size();

@@ -38,7 +38,7 @@ enum class Unit : std::uint8_t {
     hex,
 };
 
-/// What a field is, besides a key of the JSON and a column of the CSV.
+/// A field's roles besides being a JSON key and a CSV column.
 enum Use : std::uint8_t {
     plain = 0,
     gauge = 1,       ///< a metric; a list of strings counts its items
@@ -102,7 +102,7 @@ struct Member;
 using Array = std::vector<Value>;
 using Object = std::vector<Member>;
 
-/// A number that a released key must hold, though the drive does not report it. Only JSON and CSV show it.
+/// Stands in for an unreported number under a key that may never be null. Only JSON and CSV show it.
 struct Placeholder {
     std::int64_t value = 0;
 };
@@ -134,7 +134,7 @@ public:
     void emplace(From&& from) {
         data_.emplace<T>(std::forward<From>(from));
     }
-    /// The member with this key, which it must have.
+    /// The member with this key. The key must exist.
     Value& at(std::string_view key);
 
 private:
@@ -159,12 +159,12 @@ public:
     /// The member at a path such as "health.percent_used". Throws std::logic_error if the object's table has no such
     /// key, so that a misspelt one does not pass for null.
     View operator[](std::string_view path) const;
-    /// The same for an object that may be of another kind: a key that its table lacks gives a View with no field.
+    /// Like operator[], but a key that the object's table lacks gives a View with no field instead of throwing.
     [[nodiscard]] View find(std::string_view path) const;
     /// Whether the key is there at all, even if null.
     [[nodiscard]] bool present() const { return value_ != nullptr; }
     [[nodiscard]] bool null() const { return value_ == nullptr || value_->get<std::monostate>() != nullptr; }
-    /// Whether it says anything: it is neither null nor a Placeholder.
+    /// Whether it holds a real value: neither null nor a Placeholder.
     [[nodiscard]] bool reported() const { return !null() && get<Placeholder>() == nullptr; }
     [[nodiscard]] const Field* field() const { return field_; }
 

@@ -25,7 +25,7 @@ FleetDrive summary_of(const DriveReport& report, Verdict& verdict) {
         drive.error = gap->reason;
     }
     if (report.health && known_life_reported(*report.health) == true) {
-        // Derived anew, since an older inventory's `wear` has figures that are no longer given, or it has none.
+        // Derive wear again: in an older inventory, `wear` may be missing or hold figures that we no longer report.
         Notes unused;
         const Wear wear = derive_wear(*report.health, {.firmware = drive.firmware}, unused);
         drive.percent_used = known(wear, &Wear::percent_used);
@@ -41,7 +41,7 @@ FleetDrive summary_of(const DriveReport& report, Verdict& verdict) {
     return drive;
 }
 
-/// Sorts as Fleet::drives has it. A drive that has failed goes before one that is only past its rated life.
+/// The sort key for Fleet::drives. A failed drive goes before one that is only past its rated life.
 auto urgency(const FleetDrive& drive) {
     const auto count = [&](Severity severity) {
         return std::ranges::count(drive.findings, severity, &FleetFinding::severity);

@@ -43,7 +43,7 @@ SkippedInput not_a_report(std::string_view text) {
                 "`nvmelens inventory -o json`, `smartctl -a` or `nvme smart-log`"};
 }
 
-/// Why a file that starts so is no text, if it is not. Whatever is not known to be harmless may hold a report.
+/// Why to skip a file that starts with `head`, if it is binary. Unknown binary formats may hold health data.
 std::optional<SkippedInput> not_text(std::string_view head) {
     const auto starts_with_any = [&](std::initializer_list<std::string_view> marks) {
         return std::ranges::any_of(marks, [&](std::string_view mark) { return head.starts_with(mark); });
@@ -93,7 +93,7 @@ std::vector<BusScan> scans_in(View envelope) {
 
 bool FileReader::read(Stream& input) {
     if (std::optional<SkippedInput> binary = not_text(input.peek(head_bytes))) {
-        input.take_rest(max_capture_bytes);  // only the limit tells endless input from a page
+        input.take_rest(max_capture_bytes);  // throws on endless input, which would otherwise look like a raw page
         skip(std::move(*binary));
     } else if (starts_with_our_line(input)) {
         read_lines(input);
@@ -120,7 +120,7 @@ bool FileReader::read_sosreport(const std::vector<std::string>& files) {
     return close();
 }
 
-/// If nothing was read, the file is skipped as a whole, for its weightiest reason.
+/// If nothing was read, skips the whole file, preferring a reason that says it may hold health data.
 bool FileReader::close() {
     if (parts_read_ == 0) {
         const auto weight = [](const auto& entry) { return entry.second.may_hold_health; };
@@ -154,7 +154,7 @@ JsonDocument FileReader::parse(std::string_view json) {
         try {
             drives_.push_back(saved_drive(item));
         } catch (const Error&) {
-            return false;  // read_inventory() meets the fault again, once the file is known to be ours
+            return false;  // read_inventory() reports the error, once the file is known to be ours
         }
         item = Value(Placeholder{std::ssize(drives_) - 1});
         return true;
@@ -162,13 +162,13 @@ JsonDocument FileReader::parse(std::string_view json) {
     return json_.read(json, {.shrink = shrink});
 }
 
-/// The line's document if it is ours and alone there, or else an empty one.
+/// Parses a line that holds exactly one of our JSON documents. Any other line gives an empty document.
 JsonDocument FileReader::parse_our_line(std::string_view line) try {
     JsonDocument document = line.starts_with('{') ? parse(line) : JsonDocument();
     const bool more_follows = document.fault && document.open_levels == 0;
     return !more_follows && is_our_output(View(document.root)) ? std::move(document) : JsonDocument();
 } catch (const Error&) {
-    return {};  // read_text() meets the fault again
+    return {};  // read_text() reports the error
 }
 
 bool FileReader::starts_with_our_line(Stream& input) {
@@ -181,9 +181,9 @@ bool FileReader::starts_with_our_line(Stream& input) {
     return head.size() < max_line_bytes && head[head.find_last_not_of(" \r")] == '}';
 }
 
-/// NDJSON has no limit on its size, and a damaged line costs only its own drive.
+/// Reads NDJSON line by line, so that its size is unlimited and a damaged line loses only its own drive.
 void FileReader::read_lines(Stream& input) {
-    // Another tool's report among our lines spans many, and is read as one text.
+    // Lines that are not ours are collected and read as one text, since another tool's report spans many lines.
     std::string foreign;
     const auto read_foreign = [&] {
         if (foreign.find_first_not_of(" \t\r\n") != std::string::npos) {
@@ -197,7 +197,7 @@ void FileReader::read_lines(Stream& input) {
         const bool ours = !View(document.root).null();
         if (!foreign.empty() && (ours || foreign.size() > max_line_bytes)) {
             read_foreign();
-            document = parse_our_line(*line);  // reading another document has outdated it
+            document = parse_our_line(*line);  // parsing the other text invalidated its keys
         }
         line_ = foreign.empty() ? number : line_;
         if (ours) {
@@ -234,8 +234,8 @@ void FileReader::read_text(std::string_view text, bool is_whole_file) {
     const auto added = skipped_.begin() + static_cast<std::ptrdiff_t>(skipped_before);
     if (parts_read_ == read_before && std::none_of(added, skipped_.end(), is_named)) {
         skipped_.erase(added, skipped_.end());
-        // Among our lines, what is no prompt or comment is a line that was damaged, or one that says why a host has
-        // none.
+        // In NDJSON, text that is not a prompt or a comment is a damaged line, or an error message in place of a host's
+        // report. Either may hide health data.
         SkippedInput part = not_a_report(text);
         part.may_hold_health |= !is_whole_file && text.find_first_of("#$") != text.find_first_not_of(" \t\r\n");
         skip(std::move(part));
@@ -329,7 +329,7 @@ void FileReader::read_capture(const Host& host) {
     }
 }
 
-/// A part that cannot be read costs only itself.
+/// Runs `step`, so that an error skips only that part of the file.
 void FileReader::attempt(const std::function<void()>& step) {
     try {
         step();

@@ -13,11 +13,11 @@ namespace nvmelens {
 /// Tells the formats in one file apart, by their structure, and reads each.
 class FileReader {
 public:
-    /// A file that is `named` is itself one of the paths.
+    /// `named` is true if the user gave this file's path, and false if it was found in a folder.
     FileReader(std::string path, bool named, const ReportSink& take, const LoadOptions& options, LoadSummary& summary)
         : path_(std::move(path)), named_(named), take_(take), options_(options), summary_(summary) {}
 
-    /// Returns whether anything in it could be read. What could not is in the summary, unless it throws Error.
+    /// Returns whether any part could be read. Unreadable parts go into the summary, or throw Error.
     bool read(Stream& input);
     /// The same for the folder of a sosreport, whose files are all of one host.
     bool read_sosreport(const std::vector<std::string>& files);

@@ -37,7 +37,7 @@ public:
         }
     }
 
-    /// Links come last, so that a file that is also linked to goes by its own name.
+    /// Links are added last, so that a file that is also a link's target is listed under its own name.
     FoundFiles finish() {
         for (; !links_.empty(); links_.pop_front()) {
             add_entry(links_.front());
@@ -55,7 +55,7 @@ private:
         return name.starts_with("sos_") || std::ranges::count(copied, name) > 0;
     }
 
-    /// A sosreport names each output of a command after its command line. Whatever someone added to it is read as
+    /// A sosreport names each output file after its command line. Files that someone added to the report are read as
     /// usual.
     void add_sosreport(const std::string& path, const std::filesystem::path& commands) {
         FoundFile report{path};
@@ -126,7 +126,7 @@ private:
         } else if (!S_ISREG(status.st_mode)) {
             found_.skipped.push_back({path, "it is a pipe, a socket or a device, not a regular file"});
         } else if (status.st_size == 0) {
-            // So are the files of /proc, some of which never answer.
+            // This also skips files in /proc, which have size 0 and may block forever when read.
             found_.skipped.push_back({path, "it is empty"});
         } else {
             found_.files.push_back({path, static_cast<std::uint64_t>(status.st_size)});

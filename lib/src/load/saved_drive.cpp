@@ -1,4 +1,4 @@
-// One drive of our own JSON, as a report again.
+// Turns one drive of our own saved JSON back into a report.
 
 #include <algorithm>
 
@@ -18,7 +18,7 @@ Version version_from(const std::string& text) {
     return {number(0), number(1), number(2)};
 }
 
-/// JSON has these beside the controller, where the library has them in it.
+/// Our JSON keeps some of Controller's fields, such as the serial, on the drive object. This copies them back.
 void complete_controller(DriveReport& report, View drive) {
     if (!report.controller && drive["nvme_version"].null()) {
         return;
@@ -58,13 +58,13 @@ void complete_namespaces(std::vector<Namespace>& namespaces) {
 DriveReport drive_from(Value& saved) {
     restore_large_counts(saved);
     const View drive(saved);
-    // A drive that we asked has a path. Of one that another tool reported, a null may be a line that the tool left out.
+    // Only imported drives have no paths. For those, a null may just mean that the other tool left the value out.
     const bool imported = !drive["source_file"].null() && drive["path_details"].items().empty();
     DriveReport report;
     if (!from_value(drive, report, imported ? Nulls::unknown : Nulls::not_reported)) {
         throw Error(ErrorKind::usage, "one of its drives is null; save the inventory again");
     }
-    // These are about the file and not the drive, so an older file's lack of them is no gap.
+    // These describe the file, not the drive, so they do not count as unknown when an older file lacks them.
     for (const MemberId member : {MemberId(&DriveReport::host), MemberId(&DriveReport::collected_at),
                                   MemberId(&DriveReport::source_file), MemberId(&DriveReport::warnings)}) {
         report.unknown.erase(member);

@@ -19,7 +19,7 @@ namespace {
 
 constexpr std::size_t read_step = 65536;
 
-/// The error for `paths` in which no file could be read. `fault` is that of the first that was tried, if any was.
+/// The error for `paths` in which no file could be read. `fault` is the error of the first file tried, if any.
 Error nothing_read(const std::vector<std::string>& paths, const std::vector<SkippedInput>& skipped,
                    const std::optional<Error>& fault) {
     const std::string where = paths.size() == 1 ? input_name(paths[0]) : "these paths";

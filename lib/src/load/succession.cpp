@@ -1,4 +1,4 @@
-// Which of a drive's reports count.
+// Decides which reports of a drive are current, and which are replaced by later ones.
 
 #include <fmt/core.h>
 
@@ -15,7 +15,7 @@
 namespace nvmelens {
 namespace {
 
-/// What Verdict::examined can name and an alarm can rest on. The first five are the SMART log's.
+/// The subjects in Verdict::examined that can raise an alarm. The first five come from the SMART log.
 constexpr std::array<std::string_view, 13> subject_names{
     "critical_warnings", "percent_used", "available_spare_percent", "media_errors", "temperature_c", "endurance_groups",
     "error_log",         "self_tests",   "specification",           "paths",        "pcie_link",     "pcie_errors",
@@ -29,10 +29,10 @@ std::string drive_key(const DriveReport& report) {
 }
 
 bool could_follow(const ReportStamp& earlier, const ReportStamp& later, std::int64_t seconds) {
-    // A drive gets another node only through a reboot or a replugging, and its hours are rounded.
+    // A drive's node changes only on a reboot or replug, which takes time. Power-on hours are rounded, so allow slack.
     constexpr std::int64_t shortest_renumbering = 60;
     constexpr double hours_of_slack = 2;
-    // Reports that name no node may be of two drives, so they are taken for one only where no alarm is at stake.
+    // Reports without a node may be of two drives. Treat them as moved if merging them could drop an alarm.
     const bool moved = earlier.node.empty() || later.node.empty() ? earlier.alarms != later.alarms && earlier.troubled
                                                                   : earlier.node != later.node;
     const double hours =
@@ -86,7 +86,7 @@ ReportStamp stamp_of(const DriveReport& report, const Verdict& verdict) {
         stamp.alarms += finding.severity == Severity::info ? "" : finding.id + " ";
     }
     stamp.troubled = !stamp.alarms.empty();
-    // Logs in which nothing was found need not be read again.
+    // To replace a report without alarms, a later one needs to cover only the SMART log.
     stamp.subjects = stamp.troubled ? stamp.examined : stamp.examined & smart_subjects;
     return stamp;
 }
@@ -103,7 +103,7 @@ std::vector<std::optional<std::size_t>> successors(std::span<const ReportStamp> 
         std::ranges::sort(reports, std::greater(), [&](std::size_t i) {
             return std::tuple(std::string_view(stamps[i].collected_at), stamps[i].examined, i);
         });
-        // Only so many are tried, or thousands of undated reports of one drive would each be compared with all.
+        // Cap the candidates, or thousands of undated reports of one drive would take quadratic time.
         constexpr std::size_t most_tried = 64;
         std::vector<std::size_t> counted;
         for (const std::size_t i : reports) {

@@ -140,7 +140,7 @@ const Fields<HintSources>& fields_of() {
 template <>
 const Fields<Alignment>& fields_of() {
     using A = Alignment;
-    // Two rows show a part of every hint. So that they can be unknown too, each gets an id that no member has.
+    // Two rows span all hints and match no member. Give them ids past the struct's end, so that they can be unknown.
     const MemberId all_sources(sizeof(A));
     const MemberId all_plausibility(sizeof(A) + 1);
     static const Fields<A> table{

@@ -199,7 +199,7 @@ std::uint64_t read_namespace_granularity(Drive& drive, unsigned lba_format) {
     if (index > page.u8(4)) {
         return 1;
     }
-    // One is for the size and one for the capacity. We create both equal, so they must fit both.
+    // The page has one granularity for size and one for capacity. We set both fields equal, so use their LCM.
     const std::uint64_t size = std::max<std::uint64_t>(page.u64(32 + 16 * index), 1);
     const std::uint64_t capacity = std::max<std::uint64_t>(page.u64(40 + 16 * index), 1);
     const uint128 common = uint128{size / std::gcd(size, capacity)} * capacity;

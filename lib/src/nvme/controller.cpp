@@ -76,7 +76,7 @@ std::vector<unsigned> set_bits(std::uint16_t mask) {
     return bits;
 }
 
-/// A limit too large to count is no limit.
+/// An MDTS of 0 means no limit, and so does one too large for a signed 64-bit byte count.
 std::optional<std::uint64_t> max_transfer(std::uint8_t mdts) {
     return mdts == 0 || mdts > 50 ? std::nullopt : std::optional(std::uint64_t{4096} << mdts);
 }

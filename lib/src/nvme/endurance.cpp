@@ -33,8 +33,8 @@ bool has_group_list(Drive& drive) {
            (controller.supports.variable_capacity || drive.has_reply(group_list_command()));
 }
 
-/// The specification's cursor is inclusive, and that of QEMU and Linux's target is not. Resending the last id suits
-/// both.
+/// The specification's list includes the starting id, but QEMU's and that of Linux's target do not. Starting each page
+/// at the last id seen works for both.
 void read_group_list(Drive& drive, std::set<std::uint16_t>& ids) {
     constexpr std::size_t per_page = 2047;
     for (std::uint16_t cursor = 0;;) {
@@ -139,7 +139,7 @@ std::vector<std::uint16_t> read_endurance_group_ids(Drive& drive) {
 
 std::vector<EnduranceGroup> read_endurance_groups(Drive& drive, std::optional<std::uint16_t> only) {
     std::vector<std::uint16_t> ids = read_endurance_group_ids(drive);
-    // Without the list, a group that nothing names is missing from the ids, and can be read only on request.
+    // Without the list, `ids` lacks groups that no set or namespace names, so allow any id up to ENDGIDMAX.
     const bool may_be_unnamed = !has_group_list(drive) && only > 0 && only <= drive.controller().max_endurance_group_id;
     if (only && !may_be_unnamed && !std::ranges::binary_search(ids, *only)) {
         throw Error(ErrorKind::usage, fmt::format("there is no endurance group {}; this drive has {}", *only,

@@ -33,7 +33,7 @@ ErrorEntry decode_entry(const Page& page) {
     if (entry.kind == StatusKind::media) {
         entry.lba = unless_all_ones(page.u64(16));
     }
-    // Drives leave 0 here for "none" too, and byte 0 is the opcode.
+    // A location of 0 is the opcode byte, but drives also use it for "none", so trust it only for Invalid Opcode.
     constexpr std::uint16_t invalid_opcode = 0x001;
     if (page.u8(14) < 64 && (page.u16(14) != 0 || entry.nvme_status == invalid_opcode)) {
         entry.parameter_byte = page.u8(14);
@@ -92,7 +92,7 @@ std::vector<ErrorEntry> decode_error_log(ByteView data) {
             entries.push_back(decode_entry(page.part(offset, entry_bytes)));
         }
     }
-    // An error that arrives between two chunks pushes an entry into both.
+    // An error logged between two reads shifts the log, so that one entry appears in both chunks.
     const auto identity = [](const ErrorEntry& entry) { return std::pair(entry.number, entry.nvme_status); };
     std::ranges::sort(entries, std::ranges::greater{}, identity);
     const auto repeats = std::ranges::unique(entries, {}, identity);

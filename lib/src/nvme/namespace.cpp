@@ -120,7 +120,7 @@ std::vector<std::uint32_t> read_usable_namespace_ids(Drive& drive) {
     std::erase_if(nodes, [&](const NamespaceNode& node) {
         const DriveNode& host_view = drive.node();
         const NamespaceNode* const known = host_view.find_namespace(node.nsid);
-        // A command about one that the kernel does not know goes to the controller that was opened.
+        // Commands about a namespace that the kernel does not know go to the controller that was opened.
         const bool reached = host_view.reaches(known != nullptr ? host_view.path_to(node) : host_view.device, node);
         return !reached || (node.device.empty() && !has_identity(drive, node.nsid));
     });

@@ -14,7 +14,7 @@ constexpr std::uint8_t ocp_smart_log = 0xc0;
 constexpr std::uint32_t ocp_smart_bytes = 512;
 constexpr std::uint64_t no_block_count = 0xffff'ffff'ffff;
 
-/// Other vendors use the same log id, so only the GUID tells.
+/// Other vendors use the same log id, so only the GUID identifies the OCP page.
 bool has_ocp_guid(const Page& page) {
     return page.u64(504) == 0xafd514c97c6f4f9c && page.u64(496) == 0xa4f2bfea2810afc5;
 }

@@ -109,7 +109,7 @@ SelfTests decode_self_tests(ByteView data) {
         log.running = {self_test_kind(running), page.u8(1) & 0x7fU};
     }
     for (std::size_t offset = 4; offset < log_bytes; offset += result_bytes) {
-        // Without a kind, zeros would read as a pass. Bridges and old firmware leave junk behind the first unused slot.
+        // Stop at the first unused slot: bridges and old firmware leave junk after it. A zeroed slot is not a pass.
         if ((page.u8(offset) & 0xfU) == unused || page.u8(offset) >> 4U == 0) {
             break;
         }

@@ -172,7 +172,7 @@ Announced described(std::uint8_t id, std::span<const Standard> standards, const 
     return entry;
 }
 
-/// One of the two lists, which both hold a dword for each id.
+/// Describes log 00h or 12h. Both hold one dword per id.
 struct List {
     std::uint8_t log;
     std::span<const Standard> standards;
@@ -211,7 +211,7 @@ void read_page(Drive& drive, const List& list, const UuidEntry* under, std::vect
     }
 }
 
-/// Returns whether the page was read. That an older capture lacks it is only a warning.
+/// Returns whether the page was read. A page missing from an older capture gives only a warning.
 bool try_page(Drive& drive, const List& list, const UuidEntry* under, std::vector<Announced>& entries) {
     if (attempt(drive, [&] { read_page(drive, list, under, entries); })) {
         return true;

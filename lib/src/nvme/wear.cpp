@@ -59,7 +59,7 @@ std::optional<double> amplification_of(const GroupTotals& groups) {
     return usable ? write_amplification(groups.media_bytes, groups.host_bytes) : std::nullopt;
 }
 
-/// A ratio over some of the groups would pass for the drive's, so this is of all or none.
+/// Reads FDP counts for all groups or none, since a ratio over some groups would be mistaken for the drive's.
 std::vector<FdpGroup> read_all_fdp(Drive& drive) {
     std::vector<Error>& errors = drive.notes().errors;
     const std::ptrdiff_t earlier = std::ssize(errors);
@@ -158,7 +158,7 @@ Wear read_wear(Drive& drive) {
     WearSources sources{.capacity_bytes = drive_capacity(drive), .firmware = drive.controller().firmware};
     if (drive.controller().supports.endurance_groups) {
         attempt(drive, [&] {
-            // A ratio over some of the groups would pass for the drive's.
+            // Use all groups or none, since a ratio over some groups would be mistaken for the drive's.
             std::vector<EnduranceGroup> groups = read_endurance_groups(drive);
             if (groups.size() == read_endurance_group_ids(drive).size()) {
                 sources.groups = std::move(groups);

@@ -54,7 +54,7 @@ void fill_absent(DriveReport& report) {
             report.absent.emplace("health.life_reported");
         }
     } else {
-        // A drive that was asked lacks only whole sections, and building every table would slow each short command.
+        // A report read from a drive can lack only whole sections. Skip the tables: building them slows short commands.
         for (const Section section : all_sections()) {
             if (report.unknown.contains(member_of(section))) {
                 report.absent.emplace(to_string(section));

@@ -2,7 +2,7 @@
 
 #include "nvmelens/report.hpp"
 
-// DriveReport::absent, which is how release 0.2.0 tells what is unknown. Its programs both read and write it.
+// Keeps DriveReport::absent working. Programs written for release 0.2.0 read and write it to mark unknown values.
 
 namespace nvmelens {
 
@@ -11,8 +11,8 @@ void fill_absent(DriveReport& report);
 
 bool has_edited_absent(const DriveReport& report);
 
-/// `report` or, if a program has edited its `absent`, a copy in which just that is unknown. Each public function that
-/// judges a report reads it through this.
+/// Gives `report` itself or, if a program has edited its `absent`, a copy whose unknown members match `absent`. Each
+/// public function that judges a report reads it through this.
 class AsEdited {
 public:
     explicit AsEdited(const DriveReport& report);

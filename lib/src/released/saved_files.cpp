@@ -46,7 +46,7 @@ void restore_large_counts(Value& drive) {
 }
 
 void correct_first_release(DriveReport& report, View saved) {
-    // It gave a time left to drives that had failed, and did not say which have no health data.
+    // Release 0.1.0 gave a remaining life to failed drives, and did not mark drives without health data.
     if (report.wear && report.health && !saved["wear.life_reported"].present()) {
         Notes unused;
         const Wear today = derive_wear(*report.health, {.firmware = report.firmware()}, unused);
@@ -56,7 +56,7 @@ void correct_first_release(DriveReport& report, View saved) {
         report.wear->unknown.erase(&Wear::life_reported);
         report.wear->unknown.erase(&Wear::failure);
     }
-    // It saved a NOWS of 0, which is no preference, as one block.
+    // Release 0.1.0 saved a NOWS of 0, which means no preference, as one block.
     for (Namespace& entry : report.namespaces ? std::span(*report.namespaces) : std::span<Namespace>()) {
         if (entry.alignment) {
             std::optional<Hint>& optimal = entry.alignment->write.optimal;

@@ -3,7 +3,7 @@
 #include "fields/value.hpp"
 #include "nvmelens/report.hpp"
 
-// What the inventories of earlier releases say in another way than today's.
+// Converts inventories saved by earlier releases to the current form.
 
 namespace nvmelens {
 

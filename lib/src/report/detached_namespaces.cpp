@@ -53,7 +53,7 @@ std::vector<DetachedNamespace> read_detached_namespaces(Drive& drive, const std:
     }
     std::erase_if(ids, [&](std::uint32_t id) { return !nsids.empty() && std::ranges::find(nsids, id) == nsids.end(); });
 
-    // The page of one from another command set may be rejected. A drive that has several can say which those are.
+    // Identify may be rejected for a namespace of another command set, so ask such a drive which ones are NVM.
     std::set<std::uint32_t> plain = ids;
     const auto is_exotic = [](const NamespaceNode& node) {
         return node.command_set.value_or(CommandSet::nvm) != CommandSet::nvm;

@@ -14,8 +14,8 @@ struct Choice {
     bool shares_nsid;
 };
 
-/// The nodes with these NSIDs, or else all. Where several have one, those that were named are meant, or else those of
-/// the controller that was.
+/// The nodes with these NSIDs, or else all. Among nodes that share a requested NSID, prefers those that the user named,
+/// then those attached to the opened controller.
 std::vector<Choice> choose(const DriveNode& drive, const std::vector<NamespaceNode>& nodes,
                            const std::vector<std::uint32_t>& nsids) {
     const auto merit = [&](const NamespaceNode& node) {
@@ -66,7 +66,7 @@ Namespace kernel_view(const DriveNode& drive, const Choice& choice) {
     return entry;
 }
 
-/// The first captures name no command set. A zoned queue has a chunk, which is not the drive's NOIOB.
+/// For old captures, which name no command set. A zoned queue has a chunk size that differs from the drive's NOIOB.
 bool is_surely_unzoned(const Namespace& entry, const NamespaceIdentity& identity) {
     const std::uint64_t boundary = std::uint64_t{identity.hints.noiob.value_or(0)} * identity.block_bytes.value_or(0);
     return entry.queue_limits && entry.queue_limits->chunk_bytes.value_or(boundary) == boundary;
@@ -101,7 +101,7 @@ public:
 private:
     void read(const NamespaceNode& node, Namespace& entry) {
         const std::string path = drive_.node().path_to(node);
-        // On any other controller, its NSID means nothing, or another namespace.
+        // On a controller that the namespace is not attached to, its NSID is invalid or means another namespace.
         if (node.attached_to(path) || node.controllers.empty()) {
             drive_.through(path, [&] { read_identity(node.nsid, entry); });
         }
@@ -128,7 +128,7 @@ private:
         entry.block_bytes = identity.block_bytes;
         entry.size_bytes = identity.size_bytes;
         if (entry.state == NamespaceState::inaccessible) {
-            identity.used_bytes.reset();  // such a path reports 0
+            identity.used_bytes.reset();  // an inaccessible path reports 0
         } else if (identity.size_blocks == 0) {
             entry.state = NamespaceState::disabled;
         }

@@ -11,7 +11,7 @@
 namespace nvmelens {
 namespace {
 
-/// The first captures hold the sections up to this one. That one lacks a later section is no fault.
+/// The oldest captures end with this section, so a later section missing from a capture is not an error.
 constexpr Section last_always_recorded = Section::ports;
 
 std::vector<EnduranceGroup> read_queried_groups(Drive& drive, const SectionQuery& query) {
@@ -58,7 +58,7 @@ private:
         });
     }
 
-    /// Without privilege, later sections may still be open; a drive that is silent or gone has no more to give.
+    /// After a permission error, later sections may still be readable. After a timeout or removal, none is.
     [[nodiscard]] bool drive_is_lost() const {
         return std::ranges::any_of(report_.errors, [](const SectionError& entry) {
             return ends_visit(entry.error) && entry.error.kind() != ErrorKind::permission;
@@ -142,7 +142,7 @@ bool read_section(Drive& drive, DriveReport& report, Section section, const std:
     } catch (const Error& error) {
         thrown = error;
     }
-    // Each section names the error that cost it its value, even if another has named it.
+    // Every failed section lists its error, even if another section has listed the same one.
     if (thrown) {
         report.errors.push_back({section, *thrown});
     }
