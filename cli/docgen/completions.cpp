@@ -11,8 +11,8 @@
 namespace nvmelens::cli {
 namespace {
 
-/// What may follow, by a key such as "rrl set" (its operands), "rrl set -" (its options) or "rrl set --level".
-/// The words "@files" and "@devices" stand for those, and "@" for a value that cannot be completed.
+/// The words to offer, by key: "rrl set" (its operands), "rrl set -" (its options) or "rrl set --level" (its values).
+/// "@files" and "@devices" mean any file or device name; "@" means a value that cannot be completed.
 using Cases = std::map<std::string, std::set<std::string>>;
 
 void add_cases(const CommandSpec& command, const std::string& name, Cases& cases) {
@@ -43,7 +43,7 @@ void add_cases(const CommandSpec& command, const std::string& name, Cases& cases
     }
 }
 
-/// One line per answer, made of `format` with the keys that share it and its words.
+/// The shell's case lines, one per list of words. `format` gets the keys that share the list, then the words.
 std::string case_lines(std::string_view separator, fmt::format_string<std::string, std::string> format) {
     Cases cases{{" -", {"--help", "--version"}}};
     for (const CommandSpec& command : program().commands) {

@@ -77,7 +77,7 @@ std::vector<ExitMeaning> exits_of(const CommandSpec& command) {
         exits.push_back({exit_found, "There is a warning or critical finding. This wins over 6."});
     }
     std::ranges::copy(usual_exits(command.access), std::back_inserter(exits));
-    // The first meaning of a code stands, and that is the command's own.
+    // If a code is listed twice, keep the first meaning: the command's own come before the usual ones.
     std::vector<ExitMeaning> own;
     for (const ExitMeaning& general : all_exits()) {
         const auto found = std::ranges::find(exits, general.code, &ExitMeaning::code);

@@ -46,7 +46,7 @@ private:
                                                              std::uint64_t most) const;
 };
 
-/// "a, b or c".
+/// Joins the choices as "a, b or c".
 std::string alternatives(const std::vector<std::string_view>& choices);
 
 }  // namespace nvmelens::cli

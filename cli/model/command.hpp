@@ -35,17 +35,17 @@ struct Option {
 /// What a command does to drives, which decides its operands and common options.
 enum class Access : std::uint8_t {
     none,            ///< it needs no drive
-    all_drives,      ///< it reads any number, and all if none is named
+    all_drives,      ///< it reads the drives named, or all if none is named
     one_drive,       ///< it reads the one that is named
     optional_drive,  ///< it reads the one that is named, and can do without
     change,          ///< it changes the one that is named
-    change_all,      ///< it changes any number, and all if none is named
+    change_all,      ///< it changes the drives named, or all if none is named
 };
 
 struct Operand {
     std::string_view name;                  ///< "FILE"
     std::vector<std::string_view> choices;  ///< if none, it is an input file, which --output must not replace
-    bool repeats = false;                   ///< the last one may: "PATH..."
+    bool repeats = false;                   ///< only for the last operand: "PATH..."
 };
 
 struct Example {
@@ -64,8 +64,8 @@ struct CommandSpec {
     std::vector<Option> options;
     std::vector<Format> formats{Format::normal, Format::json, Format::hex, Format::binary};
     std::vector<Example> examples;
-    bool finds = false;              ///< it can exit 1
-    std::vector<ExitMeaning> exits;  ///< for its man page, where `access` does not tell; an empty meaning is "never"
+    bool finds = false;              ///< it can exit 1 to report a finding
+    std::vector<ExitMeaning> exits;  ///< overrides the man page's defaults; an empty meaning omits the code
     bool owns_output = false;        ///< --output is for the file that it makes, not for what it prints
     std::function<std::vector<Shape>()> results;  ///< what `result` can be
     void (*run)(Context&) = nullptr;

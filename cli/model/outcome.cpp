@@ -29,7 +29,7 @@ void Outcome::write_last_drive() {
             return member.field->key != "device" && member.field->key != "warnings" && member.field->key != "errors";
         });
         members.shrink_to_fit();
-        // What is kept between the reports' freed memory would keep the text from using it.
+        // Drop empty leftovers: they would fragment the reports' freed memory, which the output text could reuse.
         if (const View kept(drives.back()); kept["warnings"].items().empty() && kept["errors"].items().empty()) {
             drives.pop_back();
         }

@@ -61,7 +61,7 @@ struct Outcome : Envelope {
 
     /// Adds a call's notes, about `subject`.
     void add(const Notes& notes, const std::string& subject);
-    /// If there is a `drive_writer`, gives it the last of `drives`, and keeps only what standard error tells of.
+    /// With a `drive_writer`, writes the last of `drives`, then keeps only its device, warnings and errors.
     void write_last_drive();
 };
 

@@ -11,7 +11,7 @@ namespace nvmelens::cli {
 /// Draws a section's value, at a left margin.
 using DrawSection = void (*)(Screen&, View, std::size_t indent);
 
-/// A saved page, and the options that may bear on it.
+/// A page read from a file, with the options that affect how it is decoded.
 struct SavedPage {
     const Arguments& arguments;
     Bytes bytes;
@@ -25,17 +25,17 @@ struct SavedPage {
 struct PageKind {
     std::string_view name;
     std::size_t page_bytes = 0;
-    bool may_go_on = false;  ///< a saved one may be longer
+    bool may_go_on = false;  ///< a saved page may be longer than `page_bytes`
     Shape (*shape)() = nullptr;
     Value (*decode)(SavedPage&) = nullptr;
     DrawSection draw = nullptr;
-    std::string_view title;  ///< how its own starts in `-o hex`
+    std::string_view title;  ///< the start of this page's title in `-o hex`
 };
 
 struct SectionSpec {
     std::optional<Section> section;  ///< none for a page that is no part of a drive's report
-    std::string_view title;          ///< in `inventory`, which leaves out a section that has none
-    DrawSection draw = nullptr;      ///< there too
+    std::string_view title;          ///< heading in `inventory`; if empty, the section is not shown
+    DrawSection draw = nullptr;      ///< draws the section in `inventory`
     std::optional<PageKind> page;
 };
 

@@ -62,7 +62,7 @@ extern "C" void note_signal(int number) {
     if (signalled_at < 0) {
         signalled_at = now.tv_sec;
     } else if (now.tv_sec - signalled_at > 1) {
-        // A later signal ends the wait for a silent drive. An early one is a duplicate: timeout(1) sends two.
+        // A later signal kills us, in case the drive hangs. An immediate repeat is ignored: timeout(1) sends two.
         static_cast<void>(std::signal(number, SIG_DFL));
         static_cast<void>(std::raise(number));
     }

@@ -37,10 +37,10 @@ Fields<Change<State>> change_fields(std::string_view name, std::initializer_list
 /// command. Throws Error (usage) on a capture without --dry-run.
 ChangeOptions change_options(const Context& context);
 
-/// `error`, which kept a change from starting, with the words that nothing was changed where that is not plain.
+/// Adds "nothing was changed" to a timeout or device error that kept a change from starting.
 Error before_any_change(const Error& error);
 
-/// Keeps a sentence on what became of a drive, for when the output cannot be written.
+/// Records what happened to the drive, so that the user can still be told if writing the output fails.
 void remember_change(Context& context, const Target& target, ChangeOutcome outcome);
 
 /// change_drive() on `target`, with its errors and warnings reported. Empty if the change did not start. The drive

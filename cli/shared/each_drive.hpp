@@ -9,8 +9,8 @@ namespace nvmelens::cli {
 /// Puts a drive's identity into the outcome, with these warnings and errors.
 void add_noted_drive(Context& context, DriveReport report, Notes notes);
 
-/// Runs `work` on the drives in parallel, with the position of each in `targets`, and reports them. What it throws is
-/// that drive's failure.
+/// Runs `work` on the drives in parallel, passing each one's index in `targets`, and reports them. An exception from
+/// `work` fails only that drive.
 void visit_each(Context& context, const std::vector<Target>& targets,
                 const std::function<void(Drive&, std::size_t)>& work);
 

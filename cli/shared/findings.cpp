@@ -39,7 +39,7 @@ const Fields<FindingList>& fields_of() {
 namespace nvmelens::cli {
 namespace {
 
-/// An imported drive's node may be only its file's name, which many files share.
+/// Names the drive. An imported one may be named after its file; many files share a name, so give the whole path.
 std::string place_of(View finding) {
     const std::string file = finding["source_file"].text();
     const std::string device = finding["device"].text();

@@ -10,14 +10,14 @@ struct FindingList {
     std::vector<Finding> findings;
 };
 
-/// Reports the drives by their identity alone, and `result`, which holds `findings`, unless nothing could be read.
+/// Reports each drive's identity, and sets `result` (which holds `findings`) unless no drive could be read.
 void add_findings(Context& context, std::vector<DriveReport> reports, const std::vector<Finding>& findings,
                   Value result);
 
 /// Draws the result's findings, and what to do about them. Returns whether any is more than info.
 bool draw_findings(View envelope, Screen& screen);
 
-/// draw_findings(), and then `otherwise` if all are info.
+/// Draws the findings, then the text `otherwise` if none is more than info.
 void draw_findings(View envelope, Screen& screen, std::string_view otherwise);
 
 /// Draws a line for each drive that a finding is about, so that it can be found and pulled.

@@ -7,13 +7,13 @@
 
 namespace nvmelens::cli {
 
-/// For LoadOptions::progress: a line on the terminal, which goes when the last copy of this does.
+/// For LoadOptions::progress: shows a progress line on the terminal, erased when the last copy is destroyed.
 std::function<void(std::uint64_t, std::uint64_t)> loading_progress();
 
-/// load_snapshot() of a file that is compared with another. Each drive names it, and its warnings go into the outcome.
+/// Loads a snapshot to compare with. Its drives get `path` as their default source file; warnings go to the outcome.
 Snapshot load_to_compare(Context& context, const std::string& path);
 
-/// For a command that gives a verdict: if the outcome is `incomplete`, that is an error.
+/// Turns an `incomplete` outcome into an error, for commands that give a verdict.
 void fail_if_incomplete(Outcome& outcome);
 
 /// The drives of --from that were named, or all; `reader` reads the captures among them. Nothing if --from is not

@@ -65,7 +65,7 @@ void draw_alignment(Screen& screen, View entry, std::size_t indent) {
     for (const Line& line : lines) {
         View kernel = entry["queue_limits"].find(line.kernel);
         if (kernel.null() && line.source == std::string_view("atomic_write_power_fail")) {
-            kernel = entry["queue_limits.physical_block_bytes"];  // the nearest that kernels before 6.11 have
+            kernel = entry["queue_limits.physical_block_bytes"];  // kernels before 6.11 have no atomic limits
         }
         if (alignment[line.figure].null() && kernel.null()) {
             continue;

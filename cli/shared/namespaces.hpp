@@ -7,7 +7,7 @@
 
 namespace nvmelens::cli {
 
-/// How an item of `namespaces` is not a plain one, in a few words: "zoned, no block node". Empty if it is.
+/// What is unusual about an item of `namespaces`, such as "zoned, no block node". Empty if nothing is.
 std::string namespace_remarks(View entry);
 
 /// Draws the hints of an item of `namespaces`, with the kernel's limits beside them.

@@ -32,7 +32,7 @@ void add_page(Outcome& outcome, const std::string& device, const Exchange& excha
 }  // namespace
 
 PageFilter pages_of(std::uint8_t opcode, std::uint8_t selector) {
-    // Each controller has its own copy of some pages, and the bytes of one are wanted.
+    // Leave out other controllers' copies of a page, unless the command is about a namespace.
     return [=](const Command& command) {
         return matches(command, opcode, selector) && (command.controller.empty() || names_namespace(command));
     };
@@ -87,7 +87,7 @@ void add_reports(Context& context, std::vector<DriveReport> reports, const std::
     Outcome& outcome = context.outcome;
     outcome.drive_writer = drive_writer(context.format, reports);
     for (DriveReport& each : reports) {
-        // Moved out, so that its memory is free for the output of the next.
+        // Moved out, so that each report is freed before the next one's output is built.
         DriveReport report = std::move(each);
         const std::optional<Verdict> verdict = judge != nullptr ? std::optional(judge(report)) : std::nullopt;
         for (const Exchange& exchange : report.exchanges) {

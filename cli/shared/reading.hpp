@@ -18,10 +18,10 @@ using PageFilter = std::function<bool(const Command&)>;
 /// The commands with this opcode and this CNS, log id or feature id.
 PageFilter pages_of(std::uint8_t opcode, std::uint8_t selector);
 
-/// A feature without a buffer answers in its completion, so that dword stands for its page.
+/// The bytes of a completion dword, shown as the page of a feature that has no data buffer.
 Bytes dword_bytes(std::uint32_t dword);
 
-/// Whether a command may ask a drive for what it has not announced. A capture holds no such answer.
+/// Whether to ask drives for what they do not advertise. On a capture, only a drive that was named is asked.
 bool may_probe(const Context& context);
 
 /// Whether the drives come with what lies on their namespaces: see Host::add_layout().
@@ -34,7 +34,7 @@ std::vector<DriveReport> visit_targets(Context& context, const DriveReader& read
 std::vector<DriveReport> read_targets(Context& context, SectionChoice choice, const SectionQuery& query = {});
 
 /// Puts each report's identity and these sections into the outcome. Without a filter, every page is kept. If there is a
-/// `judge`, each drive gets its verdict; it may then drop what bears on that alone.
+/// `judge`, it gives each drive's verdict, and may remove from the report what only the verdict needed.
 void add_reports(Context& context, std::vector<DriveReport> reports, const std::set<Section>& sections,
                  const PageFilter& filter = {}, Verdict (*judge)(DriveReport&) = nullptr);
 
@@ -55,7 +55,7 @@ void draw_object(Screen& screen, View object, std::size_t indent);
 /// A bold line that names the drive.
 void draw_title(Screen& screen, View drive);
 
-/// The drives that have `section`. If none has, and no error explains it, says that none has `what`.
+/// The drives that have `section`. If there are none and no error says why, prints that no drive has `what`.
 std::vector<View> drives_with(View envelope, Screen& screen, std::string_view section, std::string_view what);
 
 /// Draws `section` under the title of each of drives_with().

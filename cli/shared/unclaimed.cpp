@@ -25,7 +25,7 @@ std::vector<BusScan> find_scans(Context& context) {
 Verdict unclaimed_verdict(Context& context) {
     Verdict verdict = judge_unclaimed(find_scans(context));
     if (reads_files(context)) {
-        verdict.examined.clear();  // some of the files may be of hosts whose bus nobody looked at
+        verdict.examined.clear();  // some files may come from hosts whose PCI bus was not scanned
     }
     return verdict;
 }

@@ -3,14 +3,14 @@
 #include "cli/shell/context.hpp"
 #include "nvmelens/verdict.hpp"
 
-// Controllers that no drive stands for, in the commands that look at a whole host. Call these after reading the drives.
+// Controllers on the bus that do not show up as drives, for whole-host commands. Call these after reading the drives.
 
 namespace nvmelens::cli {
 
 /// judge_unclaimed() on the host or the saved files, unless devices were named.
 Verdict unclaimed_verdict(Context& context);
 
-/// Puts the scans into the envelope, and warns of each finding, so that a list of drives does not pass for all of them.
+/// Adds the bus scans to the envelope and warns of each finding, so that the list of drives is not taken as complete.
 void add_bus_scans(Context& context);
 
 }  // namespace nvmelens::cli

@@ -48,13 +48,13 @@ namespace {
 
 const Option size_option{"--size", "BYTES", "The length of the write, such as a database's page", {}, true};
 
-/// Asks about the operand if it is a path on the subject, and else about the subject's own block node.
+/// The kernel's atomic write limits for `operand` if it is a path on `device`, and otherwise for `device` itself.
 AtomicPath ask_kernel(const std::string& operand, const std::string& device) {
     namespace fs = std::filesystem;
     std::error_code missing;
     if (const fs::file_status status = fs::status(operand, missing);
         fs::is_regular_file(status) || fs::is_directory(status) || fs::is_block_file(status)) {
-        // A file system on several devices has its mount point for a device.
+        // For a file system on several devices, `device` is its mount point, so there is no node to compare.
         if (AtomicPath path = read_atomic_path(operand); path.device == device || !device.starts_with("/dev/")) {
             return path;
         }

@@ -6,7 +6,7 @@
 
 namespace nvmelens::cli {
 
-/// What is compared of an earlier run of `align trace`.
+/// The figures of an earlier `align trace` run that a new run is compared with.
 struct Baseline {
     std::optional<std::uint64_t> unit_bytes;
     std::uint64_t write_bytes = 0;

@@ -123,7 +123,7 @@ void run_align_check(Context& context) {
         const IoTarget target = target_of(chosen);
         checked.nsid = chosen.nsid;
         checked.origin_bytes = target.extent.offset_bytes;
-        // As in a trace, the unit holds for every operation.
+        // --unit applies to every kind of operation, as it does in `align trace`.
         checked.rules = rules_for(unit ? with_unit(chosen.alignment, *unit) : chosen.alignment, checked.operation);
         checked.verdict = check_io(checked.rules, target, checked.io);
         context.outcome.found = !checked.verdict.violations.empty();

@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::size_t most_columns = 64;
 constexpr std::size_t least_columns = 16;
-/// For the indent and a label such as "granularity 128 KiB".
+/// Width of the indent plus a label such as "granularity 128 KiB".
 constexpr std::size_t label_columns = 26;
 
 uint128 bytes_in(View value) {

@@ -24,7 +24,7 @@ OneNamespace usable(Namespace entry, const std::vector<Error>& errors, std::opti
             entry.state == NamespaceState::disabled};
 }
 
-/// A file may lack what the drive does report, and that must not pass for "no hint".
+/// Throws if an imported file omits the size or write hints, which would otherwise read as "the drive has no hint".
 void require_hints(const OneNamespace& chosen) {
     const IoHints& write = chosen.alignment.write;
     if (!chosen.identity.size_bytes || (!write.granularity && !is_known(write, &IoHints::granularity)) ||

@@ -16,7 +16,7 @@ std::string name_of(const DriveReport& drive, const Namespace& entry) {
                         : fmt::format("{} -n {}", short_name(drive.node.device), entry.nsid.value_or(0));
 }
 
-/// Equal for two namespaces that would judge every request alike.
+/// The sizes that the alignment rules use. Namespaces with equal sizes judge every request alike.
 std::vector<std::uint64_t> rule_sizes(const Alignment& alignment, std::uint64_t block_bytes) {
     std::vector<std::uint64_t> sizes{block_bytes};
     for (const Operation operation : {Operation::read, Operation::write, Operation::deallocate}) {
@@ -35,7 +35,7 @@ std::string named_part(const Target& named) {
     return named.named_volume.empty() && named.partition ? named.partition->device : named.named_volume;
 }
 
-/// "/dev/nvme0n1", and not a partition or a file.
+/// Whether `file` is a namespace's node, such as "/dev/nvme0n1", rather than a partition or a regular file.
 bool is_whole_namespace(const std::string& file) {
     return (file.starts_with("/dev/nvme") || file.starts_with("/dev/ng")) && file.find('p') == std::string::npos;
 }
@@ -108,7 +108,7 @@ bool Subject::choose() {
     for (std::size_t drive = 0; drive < reports_.size(); ++drive) {
         add_places(drive);
     }
-    // With no device named, the only namespace that takes I/O will do.
+    // Ignore namespaces that take no I/O, so that a single usable one need not be named.
     if (std::ranges::any_of(places_, [](const Place& place) { return !unusable(place.entry); })) {
         std::erase_if(places_, [](const Place& place) { return unusable(place.entry).has_value(); });
     }
@@ -169,7 +169,7 @@ void Subject::add_places(std::size_t drive) {
         Place place{drive, entry, std::vector<ByteRange>()};
         const NamespaceNode* const node = entry.device ? report.node.find_block_node(*entry.device) : nullptr;
         if (!part.empty() && node != nullptr) {
-            // A mount point stands for a volume where no block device does, and then the layout is unknown.
+            // A volume without a block device is named by its mount point, and its ranges are unknown.
             place.ranges = part.starts_with("/dev/") ? ranges_beneath(report.node, *node, part) : std::nullopt;
         }
         if (part.empty() || !place.ranges || !place.ranges->empty()) {
@@ -215,7 +215,7 @@ std::optional<std::uint64_t> Subject::start_of(const std::string& file) const {
         const Place& place = places_[0];
         const DriveNode& drive = reports_[place.drive].node;
         const NamespaceNode* const node = place.entry.device ? drive.find_block_node(*place.entry.device) : nullptr;
-        // What was named counts before what the log names, since the log may be from another machine.
+        // Prefer the device that the user named to the file named in the log, which may be from another machine.
         std::optional<std::vector<ByteRange>> ranges = place.ranges;
         if (ranges && ranges->empty() && node != nullptr) {
             ranges = ranges_beneath(drive, *node, file);
@@ -256,7 +256,7 @@ std::vector<WriteCounter> Subject::read_counters(const Host& host) {
         if (nsids.empty()) {
             continue;
         }
-        // A Drive remembers its pages, so each reading opens it anew.
+        // A Drive caches its pages, so open it again to get fresh counters.
         Drive drive = host.open(targets_[index]);
         std::vector<WriteCounter> counters;
         read_section(drive, reports_[index], Section::wear, [&] { counters = read_write_counters(drive, nsids); });

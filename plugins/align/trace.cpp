@@ -87,7 +87,7 @@ TraceReport judge_saved(const Arguments& arguments, const Subject& subject, Work
         .progress = [&] { progress.show(fmt::format("read {} requests", workload.requests())); },
     };
     TraceReport report{.origin = read_trace(arguments.text(trace_option()).value_or(""), choice, workload)};
-    // The shell knows only of the file that was named, and not of the other CPUs'.
+    // The general check of --output covers only the file that was named, not the trace's other per-CPU files.
     const std::string output = arguments.text(common_options().output).value_or("");
     if (std::ranges::any_of(report.origin.files, [&](const std::string& file) { return is_same_file(file, output); })) {
         throw Error(ErrorKind::usage, output + " is also an input, and would be lost; give --output another name");
@@ -135,7 +135,7 @@ void run_align_trace(Context& context) {
     const bool saved = arguments.has(trace_option());
     const std::optional<std::string> directory = arguments.text(files_option);
     const std::optional<std::string> baseline_path = arguments.text(baseline_option());
-    // It is read first, so that a wrong path does not cost a long trace.
+    // Read the baseline first, so that a wrong path does not waste a long trace.
     const std::optional<Baseline> baseline =
         baseline_path ? std::optional(read_baseline(*baseline_path)) : std::nullopt;
 

@@ -12,7 +12,7 @@ double fraction(View part, View whole) {
     return part.number().value_or(0) / std::max(whole.number().value_or(0), 1.0);
 }
 
-/// Only none is 0 %, and only all is 100 %.
+/// A percentage that is never rounded to 0 % or 100 %: those mean exactly none and exactly all.
 Cell share(View part, View whole) {
     const bool is_bound = part.count() == 0 || part.count() == whole.count();
     const double percent = 100 * fraction(part, whole);
@@ -40,7 +40,7 @@ Cell ratio(View value) {
     return value.null() ? cell(value) : Cell{fmt::format("{:.2f}", value.number().value_or(0)), Style::plain, true};
 }
 
-/// Whether "conforms" would mean anything.
+/// Whether the operation has any rule or violation. Without one, "conforms" would mean nothing.
 bool is_judged(View operation) {
     const View rules = operation["rules"];
     return !rules["alignment_bytes"].null() || !rules["granularity_bytes"].null() || !rules["boundary_bytes"].null() ||
@@ -107,7 +107,7 @@ void draw_amplification(View result, Screen& screen) {
     if (units.at(0)["predicted_write_amplification"].null()) {
         return;
     }
-    // The result has the keys of a unit, for its own.
+    // Add a row for the unit in use. The result has the same keys as a unit, so it serves as that row.
     const std::int64_t own = result["unit_bytes"].integer().value_or(0);
     const auto bytes = [](View unit) { return unit["unit_bytes"].count(); };
     if (own != 0 && std::ranges::find(units, own, bytes) == units.end()) {

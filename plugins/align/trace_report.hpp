@@ -21,10 +21,10 @@ struct TraceReport {
     std::optional<double> baseline_media_ratio{};
 };
 
-/// The result with --files. Its key `files` has the files that were written; a saved trace's has those that were read.
+/// The result with --files, where `files` lists the files written to. In TraceReport it lists the trace files read.
 struct FilesReport : TraceReport {};
 
-/// Sets the baseline and its ratio, or warns why there can be none.
+/// Sets the report's baseline and the ratio to it, or warns why the two cannot be compared.
 void compare_with(const Baseline& baseline, TraceReport& report);
 
 /// The paragraph that the report leads with. Empty without a unit, or without writes.

@@ -1,4 +1,4 @@
-// What a trace comes to: its bytes to the media, where their excess is from, and how they compare with a baseline's.
+// A trace's summary: the bytes written to the media, what causes the excess, and the comparison with a baseline.
 
 #include <fmt/core.h>
 
@@ -16,7 +16,7 @@ double written_bytes(const TraceReport& report) {
     return static_cast<double>(report.fit.operations.at(static_cast<std::size_t>(Operation::write)).bytes);
 }
 
-/// Only all is "all".
+/// "all", or a percentage from 1 to 99, so that rounding never claims none or all.
 std::string share(double part, double whole) {
     return part >= whole ? "all" : fmt::format("{:.0f} %", std::clamp(100 * part / whole, 1.0, 99.0));
 }

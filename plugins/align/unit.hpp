@@ -12,7 +12,7 @@ Option unit_option();
 /// Throws Error (usage) unless it is a multiple of 512 bytes.
 std::optional<std::uint64_t> chosen_unit(const Arguments& arguments);
 
-/// Gives the namespace the unit as its write hints. Throws Error (usage) unless that is a whole number of its blocks.
+/// Replaces the namespace's write hints with the unit. Throws Error (usage) unless it is a whole number of blocks.
 void apply_unit(Namespace& entry, std::optional<std::uint64_t> unit_bytes);
 
 /// The same for each namespace of each report.

@@ -34,7 +34,7 @@ public:
     HeldSignals(const HeldSignals&) = delete;
     HeldSignals& operator=(const HeldSignals&) = delete;
     ~HeldSignals() {
-        // Ctrl-C pressed twice should not cost the report.
+        // Discard pending signals, so that a second Ctrl-C does not kill us before the report is printed.
         while (wait(0ms)) {
         }
         ::pthread_sigmask(SIG_SETMASK, &before_, nullptr);
@@ -93,7 +93,7 @@ public:
         return pid_ != 0;
     }
 
-    /// Passes a signal on, unless it came from the terminal and so reached the command too, and gives it a moment.
+    /// Forwards the signal to the command, unless the terminal already sent it there, and gives it time to exit.
     void stop_with(const siginfo_t& signal) {
         if (signal.si_code != SI_KERNEL && running()) {
             ::kill(pid_, signal.si_signo);

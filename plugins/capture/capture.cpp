@@ -63,7 +63,7 @@ void run_capture(Context& context) {
         summary.commands += drive.exchanges.size();
     }
     add_reports(context, std::move(recording.reports), {});
-    // A drive that fails is worth a capture. Our own lack of permission is not worth the old file.
+    // A failing drive is worth capturing. If we only lacked permission, do not overwrite an earlier capture.
     if (exit_code(outcome) == exit_permission) {
         return;
     }

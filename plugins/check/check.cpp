@@ -63,8 +63,8 @@ void add_verdict(Verdict one, Verdict& all) {
     }
 }
 
-/// A drive that fell off the bus has no report to find anything in. When one host is checked against a fleet's
-/// baseline, the other hosts' drives are not missed.
+/// Findings for the baseline's drives that are gone, as after falling off the bus. When one host is checked against a
+/// fleet's baseline, the other hosts' drives do not count as gone.
 std::vector<Finding> missing_drives(const Snapshot& baseline, const std::vector<DriveReport>& reports,
                                     const std::string& host) {
     const bool one_host = std::ranges::all_of(reports, [&](const DriveReport& report) { return report.host == host; });
@@ -113,7 +113,7 @@ void run_check(Context& context) {
     Verdict unclaimed = unclaimed_verdict(context);
     apply_ignore_rules(unclaimed.findings, policy);
     if (all.examined.empty()) {
-        unclaimed.examined.clear();  // the drivers alone make no all-clear
+        unclaimed.examined.clear();  // if no drive was examined, a clean bus scan must not read as "all is well"
     }
     add_verdict(std::move(unclaimed), all);
     sort_by_severity(all.findings);
@@ -123,7 +123,7 @@ void run_check(Context& context) {
     add_findings(context, std::move(reports), all.findings, to_value(all));
 }
 
-/// A line for each reason and set of drives, since most gaps are the same on many.
+/// Draws what was not examined, grouping drives by reason, since many drives usually share one.
 void draw_gaps(View envelope, Screen& screen) {
     using Texts = std::vector<std::string>;
     std::map<std::pair<std::string, std::string>, Texts> devices_by_gap;
@@ -180,7 +180,7 @@ Sheet check_sheet(View envelope) {
         sheet.add({finding});
     }
     for (const View drive : envelope["drives"].items()) {
-        std::set<std::string> told;  // one page can cost several sections
+        std::set<std::string> told;  // one failed page can give several sections the same error
         for (const View error : drive["errors"].items()) {
             if (told.insert(error["message"].text()).second) {
                 sheet.add({error, drive});

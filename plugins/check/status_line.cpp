@@ -21,7 +21,7 @@ std::string counted(std::size_t count, std::string_view noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-/// An imported drive's name comes from its file, and a quote, space or equals sign would end the label.
+/// The device name, made safe for a label. An imported name may hold a quote, space or equals sign, which end one.
 std::string label_stem(const std::string& device) {
     std::string stem = short_name(device);
     std::ranges::replace_if(
@@ -29,7 +29,7 @@ std::string label_stem(const std::string& device) {
     return stem;
 }
 
-/// A range says what is fine, so a limit that holds from N on ends it at N - 1.
+/// A Nagios range gives the values that are fine, so a limit that triggers at N becomes a range ending at N - 1.
 std::string fine_below(Limit limit, std::string_view from = {}) {
     return limit ? fmt::format("{}{}", from, std::max<std::int64_t>(*limit - 1, 0)) : "";
 }
@@ -97,7 +97,7 @@ StatusLine state_and_text(const std::vector<DriveReport>& reports, const Verdict
     if (reports.empty()) {
         return {ServiceState::unknown, "no NVMe drives were found"};
     }
-    // A cloud volume never has health data, and an UNKNOWN that cannot clear would only be muted.
+    // Skip data that a drive never reports, as on cloud volumes: people would mute an UNKNOWN that never clears.
     const auto gap = std::ranges::find_if(
         verdict.not_examined, [](const NotExamined& each) { return leaves_health_unknown(each) && !each.unreported; });
     if (gap != verdict.not_examined.end()) {

@@ -29,7 +29,7 @@ std::vector<Shape> kind_shapes(const Sections& sections) {
             shapes.push_back(spec.page->shape());
         }
         if (spec.page && shapes.back().type != Type::array) {
-            // For a file with several such pages. A drive's key `controller` would clash with that of an error entry.
+            // A file may hold several pages. Controllers stay untyped: `controller` is also an error entry's key.
             shapes.push_back(array_of(spec.section == Section::controller ? Shape{Type::object} : shapes.back()));
         }
     }
@@ -85,7 +85,7 @@ void run_decode(Context& context) {
         } catch (const Error& error) {
             throw in_file(path, error);
         }
-        // Whatever a drive got wrong, here it is the file that is bad.
+        // The page came from a file, so report the decoder's errors as bad input, not as a drive's fault.
         for (Error& error : page.notes.errors) {
             error = {ErrorKind::usage, error.what()};
         }

@@ -12,7 +12,7 @@
 namespace nvmelens::cli {
 namespace {
 
-/// Whether smartctl's dump is of this section's page. Of the others, it reads only what it is told to.
+/// Whether smartctl's dump can be this section's page. An unlisted page may belong to any unlisted section.
 bool is_page_of(const DumpedPage& page, std::optional<Section> section) {
     struct Source {
         std::uint8_t opcode, selector;
@@ -47,7 +47,7 @@ Bytes dumped_page(const std::vector<DumpedPage>& dumps, const ChosenPage& kind) 
     return bytes;
 }
 
-/// A page may have been saved with a longer buffer. Any other excess means another kind of page, or stray text.
+/// The file's page. Zero padding to a multiple of its size is fine; other excess means a wrong kind or stray text.
 Bytes page_bytes(const std::string& contents, const ChosenPage& kind) {
     const std::vector<DumpedPage> dumps = parse_smartctl_dumps(to_utf8(contents));
     Bytes page = dumps.empty() ? parse_saved_page(contents, kind.page_bytes) : dumped_page(dumps, kind);
@@ -61,7 +61,7 @@ Bytes page_bytes(const std::string& contents, const ChosenPage& kind) {
     return page;
 }
 
-/// The pages of this kind in our own `-o hex`. A list that takes several commands is one page again.
+/// The pages of this kind in our own `-o hex`. A list that was read with several commands is joined into one page.
 std::vector<SavedPage> own_pages(const Arguments& arguments, const std::vector<TitledPage>& titled,
                                  const ChosenPage& kind) {
     std::vector<SavedPage> pages;
@@ -86,7 +86,7 @@ std::vector<SavedPage> own_pages(const Arguments& arguments, const std::vector<T
         }
     }
     if (pages.size() == 1 && kind.section != Section::performance) {
-        pages[0].id.reset();  // one page reads as it does without a title
+        pages[0].id.reset();  // so that a single page gives the same output with or without a title
     }
     if (pages.empty()) {
         throw Error(ErrorKind::usage, fmt::format("it holds no page of this kind, but '{}'{}; check the kind",
@@ -118,7 +118,7 @@ PagesOrReport read_pages(const Arguments& arguments, const std::string& contents
         !kind.section ? LoadSummary()
                       : parse_reports(contents, path, [&](DriveReport report) { reports.push_back(std::move(report)); },
                                       {.replay = section_reader({{Section::controller, Section::supports, section}})});
-    // Beside a report, a whole dump is the better source. That of Feature 1Ch is the report's too, with its index.
+    // Prefer a complete dump to a report in the same file, except for Feature 1Ch: its report also has the index.
     std::optional<Error> dump_fault;
     try {
         Bytes bytes = page_bytes(contents, kind);
@@ -170,7 +170,7 @@ PagesOrReport load_pages(const Arguments& arguments, const std::string& path,
     };
     PagesOrReport found = naming(path, [&](const std::string& contents) {
         PagesOrReport alone = read_pages(arguments, contents, path, kind);
-        // Two of nvme-cli's outputs are joined as they would be in one file.
+        // If the file is nvme-cli's report, append that of --nvm-ns and read the two as one file.
         return !nvm_path || !alone.pages.empty()
                    ? std::move(alone)
                    : read_pages(arguments,

@@ -8,7 +8,7 @@ struct ChosenPage : PageKind {
     std::optional<Section> section;
 };
 
-/// What a file holds of one kind of page: the bytes of one or more, or else another tool's or our own reading of them.
+/// What a file holds for one kind of page: raw pages, or else a report already decoded by us or by another tool.
 struct PagesOrReport {
     std::vector<SavedPage> pages;
     std::vector<Warning> warnings;

@@ -155,7 +155,7 @@ namespace {
 
 const Option rows_option{"--rows", "N", "How many rows of each list the summary shows; 5 by default"};
 
-/// One at a time, since whole Findings for a large fleet would double the memory that it takes.
+/// Converts findings one at a time, since holding all of a large fleet's Findings would double the memory used.
 Array describe_findings(const Fleet& fleet, const std::vector<Finding>& of_hosts, bool& alarm) {
     Array all;
     alarm = raises_alarm(of_hosts);
@@ -185,8 +185,8 @@ Array describe_findings(const Fleet& fleet, const std::vector<Finding>& of_hosts
     return all;
 }
 
-/// What the readers say of a file that was read only in part. The drives' own warnings are findings, or do not matter
-/// here.
+/// Passes on the warnings that a file was read only in part. A drive's other warnings are either reported as findings
+/// or irrelevant to `fleet`.
 void pass_on_warnings(const DriveReport& report, std::vector<Warning>& warnings) {
     constexpr std::size_t most = 100;
     for (const Warning& warning : report.warnings) {
@@ -236,7 +236,7 @@ void run_fleet(Context& context) {
     }
     apply_ignore_rules(unclaimed.findings, policy);
     for (const Finding& finding : unclaimed.findings) {
-        // CSV has rows only for drives.
+        // CSV has rows only for drives, so report a host's finding as a warning.
         if (context.format == Format::csv && finding.severity != Severity::info) {
             outcome.warnings.push_back({finding.id, finding.message});
         }

@@ -19,7 +19,7 @@ std::string counted(std::int64_t count, std::string_view noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-/// Where to go for the drive: its host and node or, if the host is unknown, its file.
+/// Where to find the drive: its host and node or, if the host is unknown, its file.
 std::string place_of(View drive) {
     const std::string node = short_name(drive["device"].text());
     const std::string file = input_name(drive["source_file"].text());
@@ -200,7 +200,7 @@ private:
     }
 
     void draw_gaps() {
-        // A row for each reason, since most are those of many files.
+        // One row per reason, since many files usually share a reason.
         std::map<std::string, std::int64_t> by_reason;
         Views firsts;
         for (const View skipped : result_["skipped"].items()) {

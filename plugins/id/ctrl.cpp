@@ -20,7 +20,7 @@ Value decode_id_ctrl(SavedPage& page) {
 
 void run_id_ctrl(Context& context) {
     const UuidChoice uuid = chosen_uuid(context.arguments);
-    // The page is read without a UUID first, to learn whether the drive has a list.
+    // With a UUID the page is read twice, first without it to see if the drive has a UUID list. Keep the one asked for.
     const auto is_own_page = [&](const Command& command) {
         return matches(command, opcode::identify, cns::controller) && (command.cdw14 == 0) == (uuid == UuidChoice{});
     };

@@ -78,7 +78,7 @@ void run_id_supported(Context& context) {
     context.outcome.result = context.outcome.answered || targets.empty() ? to_value(listing) : Value();
 }
 
-/// By index, the UUIDs that a drive's entries are under.
+/// A drive's UUIDs, by UUID index.
 using Uuids = std::map<std::int64_t, std::string>;
 
 /// A row for each id and meaning, with the indexes of the UUIDs that have it.

@@ -9,7 +9,7 @@
 namespace nvmelens::cli {
 namespace {
 
-/// All that `check` reads, so that the two cannot disagree. What the drive does not give, the kernel does.
+/// Reads all that `check` reads, so that the two agree. Falls back on the kernel's list of namespaces.
 DriveReport read_for_list(Drive& drive, const Target& target) {
     DriveReport report = read_for_check(drive, target);
     if (!report.namespaces) {
@@ -19,7 +19,7 @@ DriveReport read_for_list(Drive& drive, const Target& target) {
     return report;
 }
 
-/// What bears only on the drive's health is in its verdict, and must not fail a script that only wants the list.
+/// Judges the drive, then drops the health warnings and errors, which must not fail a script that only wants the list.
 Verdict judge_and_trim(DriveReport& report) {
     Verdict verdict = judge(report);
     std::erase_if(report.warnings, [](const Warning& warning) {

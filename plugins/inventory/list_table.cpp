@@ -30,7 +30,7 @@ constexpr std::array<Feature, 5> features{{
     {"performance_characteristics", "PERF"},
 }};
 
-/// The drive was asked what it supports, but only sending the feature would tell of this one.
+/// Whether support for the feature is unknown: the drive was asked what it supports, but the answer does not say.
 bool is_unannounced(View drive, const Feature& feature) {
     return drive["source_file"].null() && !drive["supports"].null() && drive["supports"][feature.key].null();
 }
@@ -139,7 +139,7 @@ std::string other_facts(View drive) {
                    labelled("NVMe", drive["nvme_version"]), join(supported, " ")});
 }
 
-/// Drops nothing, since other commands' errors send people here to see which drive has a feature.
+/// The narrow table keeps every fact, since other commands' errors send people here to see which drive has a feature.
 Grid narrow_table(const std::vector<View>& drives) {
     Grid grid{.headings = {"DEVICE", "HEALTH", "MODEL", "SERIAL"}};
     for (const View drive : drives) {

@@ -19,7 +19,7 @@ void draw_trouble(Screen& screen, const std::vector<View>& entries, std::size_t 
     screen.add(grid);
 }
 
-/// A drive that a careless tool polls has a full log of the same one, so each status gets one row.
+/// Draws one row per status, since a tool that polls with an unsupported command fills the log with identical entries.
 void draw_rejections(Screen& screen, const std::vector<View>& entries, std::size_t indent) {
     std::map<std::optional<std::int64_t>, std::vector<View>> by_status;
     for (const View entry : entries) {

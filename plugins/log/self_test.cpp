@@ -44,7 +44,7 @@ void draw_self_tests(Screen& screen, View log, std::size_t indent) {
     screen.add(grid);
 }
 
-/// The page's odd length is often rounded up, so any zeros may follow it.
+/// Tools often round the page's unusual length up, so trailing zeros are accepted.
 Value decode_saved(SavedPage& page) {
     if (page.bytes.size() > page_bytes && !all_zero(ByteView(page.bytes).subspan(page_bytes))) {
         throw Error(ErrorKind::usage,

@@ -67,7 +67,7 @@ Value decode_status(SavedPage& page) {
 
 }  // namespace
 
-/// The status comes over SMBus, and so is no section of a drive.
+/// The status is read over SMBus, so it is only a page for `decode`, not a section of a drive's report.
 SectionSpec mi_status_section() {
     return {.page = PageKind{"mi-status", 32, true, shape_of<MiStatus>, decode_status, draw_object}};
 }

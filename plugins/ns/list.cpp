@@ -128,7 +128,7 @@ void draw_ns_list(View envelope, Screen& screen) {
         for (const View entry : rows_of(drive, envelope["result.namespaces"])) {
             grid.add({entry});
         }
-        // A drive that could be read has at least one row of room.
+        // Every drive that was read has a row in `room`, so having none means "not read".
         const std::vector<View> rooms = rows_of(drive, envelope["result.room"]);
         draw_title(screen, drive);
         if (grid.rows.empty()) {

@@ -11,7 +11,7 @@ void run_ocp_smart(Context& context) {
     std::vector<DriveReport> reports =
         read_targets(context, request_for(Section::ocp), {.probe_ocp = may_probe(context)});
     for (DriveReport& report : reports) {
-        // Another vendor's log C0h is not ours to show.
+        // On a non-OCP drive, log C0h is some other vendor log: keep it out of `-o hex` and `-o binary`.
         if (!report.ocp) {
             report.exchanges.clear();
         }
@@ -19,7 +19,7 @@ void run_ocp_smart(Context& context) {
     add_reports(context, std::move(reports), {Section::ocp}, pages_of(opcode::get_log, 0xc0));
 }
 
-/// The flags are for scripts; people see a "-".
+/// Hides the "_reported" flags, which are for scripts; people see a "-" for a count that is not reported.
 void draw_ocp(Screen& screen, View log, std::size_t indent) {
     draw_details(screen, log, indent, {"bad_user_blocks_reported", "bad_system_blocks_reported"});
 }

@@ -29,7 +29,7 @@ void draw_recovery(Screen& screen, View recovery, std::size_t indent) {
     screen.add(grid);
 }
 
-/// The levels of the sets that these namespaces are in, or with none of every set.
+/// Reads the levels of the NVM sets that hold these namespaces, or of every set if `nsids` is empty.
 DriveReport read_levels(Drive& drive, const SectionChoice& choice, SectionQuery query,
                         const std::vector<std::uint32_t>& nsids) {
     std::set<std::optional<std::uint16_t>> sets;

@@ -104,7 +104,7 @@ void run_settings_apply(Context& context) {
             all.changes.push_back(std::move(*change));
         }
     }
-    // Exits 2 and 3 promise that no change was sent, so beside a drive that was changed a refusal exits 6.
+    // Exit codes 2 and 3 promise that nothing was changed, so if one drive changed and another failed, exit 6.
     context.outcome.answered = !all.has_failure || all.any_is(ChangeOutcome::changed);
     context.outcome.result = !all.changes.empty() || targets.empty() ? to_value(all) : Value();
 }

@@ -17,7 +17,7 @@ void add_differences(std::vector<DriveDifference>& list, const DriveNode& drive,
 /// The command's FILE. Throws Error (usage) if it is bad.
 Settings load_settings(const Context& context);
 
-/// Those of the drives that were named, or else of all, that have an entry. A named one that has none gets a warning.
+/// The drives (those named, or else all) that match an entry of `settings`. Warns of a named drive that matches none.
 std::vector<Target> matching_targets(Context& context, const Settings& settings);
 
 void draw_differences(Screen& screen, View differences);

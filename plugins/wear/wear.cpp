@@ -28,8 +28,8 @@ bool is_only_judged(const SectionError& entry) {
     return entry.section == Section::error_log || entry.section == Section::self_tests;
 }
 
-/// Wear is derived from the health logs, so they cost no further command. The rules of `check` apply to them and, if
-/// `with_failures`, to the logs in which a drive records its failures.
+/// Reads wear and the health logs that it is derived from, which costs no extra command. If `with_failures`, also
+/// reads the error and self-test logs. The rules of `check` are applied to all of these.
 DriveReport read_for_wear(Drive& drive, bool with_failures) {
     DriveReport report = read_sections(drive, request_for(Section::wear));
     if (!report.wear) {
@@ -50,7 +50,7 @@ DriveReport read_for_wear(Drive& drive, bool with_failures) {
     return report;
 }
 
-/// A log that only the verdict needs makes that unknown, and must not fail a script that wants the wear.
+/// Judges the drive, then drops errors (except timeouts) from logs that only the verdict needs, so scripts go on.
 Verdict judge_and_trim(DriveReport& report) {
     Verdict verdict = judge(report);
     std::erase_if(report.errors, [](const SectionError& entry) {

@@ -37,7 +37,7 @@ bool may_be_cut(const PartialPage& page, const PageField& field, std::string_vie
 }  // namespace
 
 NamespaceDraft& Draft::namespace_with(uint128 nsid) {
-    // The lines of one namespace stand together.
+    // A namespace's lines are consecutive, so only the last entry can match.
     if (namespaces.empty() || namespaces.back().nsid != nsid) {
         require_few_enough(namespaces.size());
         namespaces.push_back({.nsid = nsid});
@@ -60,9 +60,9 @@ void Draft::store(PartialPage& page, std::string_view name, std::string_view val
 
 void Draft::store(PartialPage& page, const PageField& field, std::optional<uint128> value, std::string_view where) {
     const std::string_view name = field.name();
-    // A second value would replace one that an alarm may rest on.
+    // Never overwrite a field: the first value may be one that raises an alarm.
     const bool stored = page.has(name) ? page.get(name) == value : page.set(name, value);
-    // People mask ids, and nothing rests on them.
+    // No warning for an id: people often mask them, and no check depends on them.
     if (!stored && field.notation != Notation::id) {
         warn_unreadable(where, names_health(name) || name == "temperature" || name == "errorcount");
     }

@@ -30,14 +30,14 @@ struct SelfTestDraft {
     bool listed = false;  ///< the file got as far as the results, or said that there are none
 };
 
-/// What a shell prompt or a heading above a report says. It tells reports apart, but is no fact of the drive's.
+/// What a shell prompt or heading above a report says. It tells reports apart, but does not come from the drive.
 struct Caption {
     std::string host;
     std::string node;
-    std::string prefix;            ///< of its lines; outputs with different ones are of different drives
+    std::string prefix;            ///< line prefix; different prefixes mean different drives
     bool host_is_named = false;    ///< by a prefix, Ansible or a sosreport, and not just by a prompt
     bool one_per_node = false;     ///< all outputs are from one run, so those of one node are of one drive
-    std::optional<uint128> group;  ///< that the command line asks for
+    std::optional<uint128> group;  ///< the endurance group named on the command line
 };
 
 struct GroupDraft {
@@ -56,12 +56,12 @@ struct Draft {
     std::string node;  ///< as the tool itself names it
     std::string collected_at;
     std::string serial, model, firmware, subsystem_nqn;
-    bool listed = false;  ///< those four are from `nvme list`, not from Identify Controller
+    bool listed = false;  ///< the four above are from `nvme list`, not from Identify Controller
 
     PartialPage controller{controller_layout()};
     std::vector<PowerState> power_states;
     PartialPage smart{smart_layout()};
-    std::optional<bool> passed;   ///< smartctl's verdict, which is that no critical warning is raised
+    std::optional<bool> passed;   ///< smartctl's verdict; true means no critical warning
     unsigned named_warnings = 0;  ///< the bits that smartctl names under its verdict
     std::vector<NamespaceDraft> namespaces;
     std::optional<std::vector<PartialPage>> error_log;
@@ -72,10 +72,10 @@ struct Draft {
     std::optional<std::vector<PartialPage>> uuids;
     PartialPage ocp{ocp_layout()};
     std::vector<Bytes> attribute_pages;  ///< of Feature 1Ch
-    std::optional<uint128> smart_nsid;   ///< that the SMART log was asked for
+    std::optional<uint128> smart_nsid;   ///< the NSID that the SMART log was requested for
 
     std::vector<Warning> warnings;
-    std::string doubt;  ///< the first of those that could hide an alarm
+    std::string doubt;  ///< the message of a warning that could hide an alarm, if there is one
 
     /// The entry of `namespaces` with this id, which is added if need be.
     NamespaceDraft& namespace_with(uint128 nsid);
@@ -93,10 +93,10 @@ struct Draft {
 /// The commands' outputs in one file, in their order.
 class Parts {
 public:
-    /// Starts the next, under the caption. Throws Error (usage) past the limit on their number.
+    /// Starts a new draft under the current caption. Throws Error (usage) if there are too many.
     Draft& begin();
     Draft& last() { return drafts.back(); }
-    /// Throws as begin() does.
+    /// Records a report that is left out. Throws Error (usage) if there are too many.
     void refuse(SkippedInput report);
 
     Caption caption;
@@ -105,25 +105,25 @@ public:
     Unread unread;
 };
 
-/// The draft's text that one of nvme-cli's labels, keys or columns names, or null.
+/// The string member of Draft that an nvme-cli label, key or column refers to, or null.
 std::string Draft::* identity_named(std::string_view name);
 
 /// A format from the fields of its descriptor, without its index.
 LbaFormat lba_format(uint128 exponent, uint128 metadata_bytes, uint128 relative_performance, bool in_use);
 
-/// A power state's latency, of which 0 is not reported.
+/// Converts a power state's latency. 0 means "not reported".
 std::optional<std::uint64_t> nanoseconds(std::optional<uint128> microseconds);
 
 /// Throws Error (usage) if a list that a file fills has reached the limit.
 void require_few_enough(std::size_t count);
 
-/// Whether it holds nothing of a drive.
+/// Whether the draft holds no data about a drive.
 bool is_empty(const Draft& draft);
 
 /// Joins the parts that are about one drive. A part that could be about several stays by itself.
 std::vector<Draft> join_parts(std::vector<Draft> parts);
 
-/// The id of to_report()'s warning of a log entry that it left out.
+/// The id of the warning that to_report() gives when it leaves out a log entry.
 inline constexpr std::string_view incomplete_entry = "incomplete_entry";
 
 /// Decodes the draft's pages, and notes what they lack. The report's device is the draft's node.

@@ -36,7 +36,7 @@ std::optional<uint128> value_of(std::string_view digits, unsigned radix) {
     return digits.empty() ? std::nullopt : std::optional(value);
 }
 
-/// The mark between two groups of digits at the start of `text`. Outside ASCII it may be in any encoding, or garbled.
+/// The digit group separator at the start of `text`. A non-ASCII one may be in any encoding, or garbled.
 std::string_view group_mark(std::string_view text) {
     constexpr std::string_view marks = ",.' ?";
     std::size_t length = 0;

@@ -8,7 +8,7 @@
 namespace nvmelens {
 namespace {
 
-/// What people put in the place of a serial, and what emulators, hypervisors and careless firmware give to all drives.
+/// Whether the serial is a placeholder: masked by a person, or one that an emulator or firmware gives to every drive.
 bool is_placeholder(const std::string& name) {
     constexpr std::array whole{"na", "none", "null", "sn", "serial", "serialno", "serialnumber", "vb123456789"};
     constexpr std::array parts{"xxx",      "redact",   "removed",    "hidden",      "masked",  "censored",

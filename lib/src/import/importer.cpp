@@ -51,7 +51,7 @@ bool is_failure(std::string_view line) {
                                                        [&](const char* words) { return line.find(words) != npos; });
 }
 
-/// The members of smartctl's JSON that would be read a second time, as nvme-cli's.
+/// Whether the key is one of smartctl's JSON members that would otherwise be read again as nvme-cli's output.
 bool is_smartctls_own(std::string_view key) {
     return std::ranges::any_of(std::array{"smartctl", "nvmesmarthealth", "nvmeerrorinformation", "nvmeselftest",
                                           "nvmenamespaces", "nvmepowerstates"},
@@ -197,7 +197,7 @@ void Importer::read_line(const Line& line) {
     } else {
         smartctl_.read(line);
     }
-    // A reader takes one figure from a line, so lines that were joined would lose the others.
+    // Readers take one figure per line, so they would miss the rest if several lines were joined into one.
     constexpr std::size_t longest_value = 20;
     const std::size_t colon = line.text.find(':');
     if (colon != npos && line.text.find(':', colon + 1) != npos && line.text.size() > colon + longest_value &&
@@ -245,7 +245,7 @@ void Importer::read_json(JsonDocument document, std::string_view text) {
     } else if (!found_ && quoted_.empty()) {
         parts_.unread.add(line, std::string(unknown_output), false);
     }
-    // Only now, since parsing another document ends this one's keys.
+    // Read the quoted outputs last: parsing another document invalidates this one's keys.
     const Caption outer = parts_.caption;
     const std::string place = parts_.unread.place;
     for (const Quoted& quoted : std::exchange(quoted_, {})) {
@@ -335,7 +335,7 @@ void Importer::search_object(Value& value, Place place) {
 }
 
 std::vector<SkippedInput> Importer::finish(const std::string& source_file, const ReportSink& take) {
-    // smartctl exits with an error after many a whole report, so only a host that gave none has failed.
+    // smartctl often exits non-zero after a complete report, so a host has failed only if it gave no report.
     for (const Draft& draft : parts_.drafts) {
         failed_hosts_.erase(draft.caption.host);
     }
@@ -351,7 +351,7 @@ std::vector<SkippedInput> Importer::finish(const std::string& source_file, const
     for (const Draft& draft : drives) {
         DriveReport report = to_report(draft);
         std::string& device = report.node.device;
-        // A prompt changes nothing in a single report, but several need names, and so does a page without a serial.
+        // Use the prompt's node only where a name is needed: for several drives, or for a page without a serial.
         const bool bare_page = draft.serial.empty() && !draft.namespaces.empty();
         if (device.empty() && (drives.size() > 1 || draft.caption.one_per_node || bare_page)) {
             device = draft.caption.node;

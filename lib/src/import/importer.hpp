@@ -14,12 +14,12 @@ class Importer {
 public:
     /// Parses a JSON document that stands among the lines. It may take the document itself, and return an empty one.
     using Parse = std::function<JsonDocument(const std::string& json)>;
-    /// Is offered each object before the tools' readers are, with whether it is cut short. Returns whether it took it.
+    /// Sees each object before the tools' readers do; `cut` means truncated. Returns true if it took the object.
     using Claim = std::function<bool(Value& object, bool cut)>;
 
     Importer(Parse parse, Claim claim) : parse_(std::move(parse)), claim_(std::move(claim)) {}
 
-    /// Sends each line to the reader whose output it is. `lines_before` are those of the file that come before `text`.
+    /// Passes each line to the right tool's reader. `lines_before` counts the file's lines before `text`.
     void read_text(std::string_view text, std::size_t lines_before = 0);
     /// Finds the tools' objects in the document: scripts put them into lists, or under the names of the drives.
     void read_json(JsonDocument document, std::string_view text);
@@ -58,11 +58,11 @@ private:
     SmartctlText smartctl_{parts_};
     NvmeCliText nvme_cli_{parts_};
     std::vector<Quoted> quoted_;
-    std::map<std::string, std::size_t> failed_hosts_;  ///< by Ansible's word, with its line
+    std::map<std::string, std::size_t> failed_hosts_;  ///< hosts that Ansible says failed, with the line number
     std::string ruled_host_;                           ///< the last line, if that was a host's name under a rule
     bool after_rule_ = false;
     std::size_t json_line_ = 1;   ///< where the document that is being read starts
-    bool found_ = false;          ///< something in that document
+    bool found_ = false;          ///< whether anything in that document was recognized
     bool expects_smart_ = false;  ///< the last line was a command that prints the SMART log
 };
 

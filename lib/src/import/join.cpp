@@ -9,7 +9,7 @@
 namespace nvmelens::imported {
 namespace {
 
-/// A bit for each page of which a drive has one.
+/// A bit mask of the pages in the draft, counting only those that occur once per drive.
 unsigned single_pages(const Draft& draft) {
     const bool identified = !draft.controller.empty() || (!draft.listed && !(draft.model + draft.serial).empty());
     unsigned bits = 0;
@@ -34,14 +34,14 @@ bool overlap(const NamespaceDraft& left, const NamespaceDraft& right) {
            (left.block_bytes && right.block_bytes && left.device.empty() == right.device.empty());
 }
 
-/// Whether the part only says again, of the same node, some of what the drive's SMART log says.
+/// Whether the part only repeats some of the drive's SMART log, for the same node.
 bool repeats_smart(const Draft& drive, const Draft& part) {
     return !part.smart.empty() && single_pages(part) == single_pages({.smart = part.smart}) &&
            !controller_of(part).empty() && controller_of(drive) == controller_of(part) &&
            drive.smart.agrees_with(part.smart);
 }
 
-/// Whether nothing says that the part is of another drive, or from another time.
+/// Whether the part can belong to the drive: nothing shows it to be from another drive or another time.
 bool fits(const Draft& drive, const Draft& part) {
     constexpr std::size_t most_entries = 1024;
     if (differ(drive.caption.host, part.caption.host) || drive.caption.prefix != part.caption.prefix ||
@@ -127,7 +127,7 @@ void add(Draft& drive, Draft part) {
     for (const auto page : {&Draft::controller, &Draft::firmware_log, &Draft::ocp}) {
         (drive.*page).fill_from(part.*page);
     }
-    // A log of the whole drive is better than one of a namespace.
+    // Prefer the whole drive's log (NSID FFFFFFFFh) to a namespace's.
     drive.smart_nsid = drive.smart.empty() ? part.smart_nsid : std::max(drive.smart_nsid, part.smart_nsid);
     take_worse(drive.smart, part.smart);
     fill(drive.caption.node, part.caption.node);
@@ -197,7 +197,7 @@ private:
     std::map<std::string, std::size_t> by_name_;
     std::size_t last_ = 0;     ///< the drive that took the last part
     unsigned last_pages_ = 0;  ///< that part's single_pages()
-    /// One page of several drives came in a row, so the next part need not be about the last of them.
+    /// The same page came for several drives in a row, so the next part may belong to any of them.
     bool in_run_ = false;
 };
 

@@ -7,7 +7,7 @@
 namespace nvmelens::pasted {
 namespace {
 
-/// A prompt or a log's time stamp may start with a bracket too.
+/// Whether JSON starts here. A bracket alone is not enough: a prompt or a log's time stamp may start with one.
 bool starts_document(std::string_view text) {
     const std::string_view rest = unpadded(text.substr(text.empty() ? 0 : 1));
     return (text.starts_with('{') && (rest.empty() || rest.starts_with('"'))) ||

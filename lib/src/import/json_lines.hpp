@@ -15,10 +15,10 @@ public:
 
     /// Returns whether the line was part of a document.
     bool read(std::string_view line);
-    /// What else was on the last line that was.
+    /// The text outside the JSON on the last line that was part of a document.
     [[nodiscard]] const std::string& rest_of_line() const { return rest_; }
     [[nodiscard]] bool is_open() const { return depth_ > 0; }
-    /// Hands on the document that is open, cut short as it is.
+    /// Passes on the document that is still open, although it is truncated.
     void close();
 
 private:

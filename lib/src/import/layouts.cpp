@@ -171,7 +171,7 @@ const Layout& error_entry_layout() {
 }
 
 const Layout& self_test_layout() {
-    // The two codes share byte 0, so they are kept behind the result's 28 bytes.
+    // The two codes share byte 0 of the result, so each gets a byte of its own after the result's 28.
     static const Layout layout{
         30,
         {

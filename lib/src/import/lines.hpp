@@ -19,10 +19,10 @@ struct Line {
 /// A line without what terminals, mail and web pages add: colours, quote marks, tabs and no-break spaces.
 std::string cleaned(std::string_view line);
 
-/// Hands out a text's lines, however they end.
+/// Splits a text into lines, whichever line endings it uses.
 class Lines {
 public:
-    /// `lines_before` are those of the file that come before `text`.
+    /// `lines_before` counts the file's lines before `text`.
     explicit Lines(std::string_view text, std::size_t lines_before = 0);
     std::optional<Line> next();
 

@@ -29,7 +29,7 @@ void read_controller(const ToolJson& object, Draft& draft) {
     read_identity(object, draft);
     store_members(object, draft.controller, draft);
     for (const ToolJson& state : object["psds"].children()) {
-        // Earlier versions have the byte of flags, and later ones its two bits.
+        // Older nvme-cli prints the flags byte; newer versions print its two bits separately.
         const uint128 flags = state["flags"].count().value_or(0);
         const bool fine = state["maxpowerscale"].count().value_or(flags & 1U) != 0;
         draft.power_states.push_back({
@@ -154,7 +154,7 @@ bool read_nvme_cli_json(const ToolJson& object, Parts& parts) {
     }
     if (is_smart_log(object)) {
         Draft& draft = parts.begin();
-        // Scripts that pick the log out of smartctl's JSON leave its keys, and its degrees Celsius.
+        // A log that a script extracted from smartctl's JSON still has smartctl's keys, and is in Celsius.
         const bool celsius =
             has_any(object, {"availablespare", "percentageused"}) && object["temperature"].count() < 200;
         store_members(object, draft.smart, draft, celsius ? 273 : 0);

@@ -45,7 +45,7 @@ Kind kind_of_heading(std::string_view line) {
     return Kind::none;
 }
 
-/// For output that lost its heading to grep or to a careless copy.
+/// Guesses the kind of output from one line, for output that lost its heading to grep or to a careless copy.
 Kind kind_of_line(const std::optional<Labelled>& entry) {
     if (!entry) {
         return Kind::none;
@@ -66,7 +66,7 @@ Kind kind_of_line(const std::optional<Labelled>& entry) {
     return label == "error_count" ? Kind::errors : Kind::none;
 }
 
-/// The draft's text that this line of `id-ctrl` gives, or null.
+/// The string member of Draft that this line of `id-ctrl` fills, or null.
 std::string Draft::* identity_in(const Labelled& entry) {
     return entry.label.size() == 2 || entry.label == "subnqn" ? identity_named(entry.label) : nullptr;
 }
@@ -171,10 +171,10 @@ void NvmeCliText::read(const Line& line) {
     }
 }
 
-/// Starts another output at a line that is not of the open one, or that it has had.
+/// Starts a new output if the line belongs to another kind of page, or repeats a field of the open one.
 void NvmeCliText::follow_hint(const Labelled& entry) {
     const bool again = is_open() && kind_ != Kind::list && repeats(parts_.last(), entry);
-    // The two logs have lines of the same names.
+    // The SMART and endurance group logs share field names.
     const bool shared = kind_ == Kind::groups && endurance_layout().find(entry.name) != nullptr;
     const Kind hinted = shared && !again ? Kind::none : kind_of_line(entry);
     if (hinted == Kind::groups && kind_ == Kind::smart &&

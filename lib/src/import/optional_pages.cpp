@@ -8,7 +8,7 @@
 namespace nvmelens::imported {
 namespace {
 
-/// A page of `entries` after a header as long as one.
+/// Builds a list page: a header the size of one entry, then `entries`.
 Bytes list_page(std::span<const PartialPage> entries) {
     Bytes page(entries.empty() ? 0 : entries.front().layout().size);
     for (const PartialPage& entry : entries) {
@@ -61,7 +61,7 @@ void add_sets(const SetDrafts& list, DriveReport& report, Notes& notes) {
 }
 
 void add_uuids(const std::vector<PartialPage>& entries, DriveReport& report, Notes& notes) {
-    // The list ends at an entry without a UUID, so one that is masked would pass for a shorter list.
+    // An entry without a UUID ends the list, so a masked UUID would make the list look shorter.
     if (std::ranges::all_of(entries, [](const PartialPage& entry) { return entry.has("uuid"); })) {
         std::vector<UuidEntry>& uuids = report.uuids.emplace(decode_uuid_list(list_page(entries), notes));
         for (std::size_t i = 0; i < uuids.size(); ++i) {
@@ -73,7 +73,7 @@ void add_uuids(const std::vector<PartialPage>& entries, DriveReport& report, Not
 }
 
 void add_ocp(const PartialPage& given, DriveReport& report) {
-    // nvme-cli has checked the GUID before it prints the page.
+    // nvme-cli prints the page only if its GUID is right, so it is safe to fill that in.
     PartialPage page = given;
     page.set("logpageguid", uint128{0xafd514c97c6f4f9c} << 64U | 0xa4f2bfea2810afc5);
     OcpSmart& log = report.ocp.emplace(decode_ocp_smart(page.bytes()));

@@ -12,11 +12,11 @@
 #include "nvmelens/bytes.hpp"
 #include "nvmelens/unknown.hpp"
 
-// Another tool's output is put back into the pages that it came from, so that the decoders of live drives read it.
+// Another tool's output is turned back into raw pages, so that the decoders for live drives can read it.
 
 namespace nvmelens::imported {
 
-/// How text gives a field. JSON gives plain numbers, but for `id`.
+/// How a field is written in text output. In JSON all are plain numbers, except `id`.
 enum class Notation : std::uint8_t {
     count,
     hex,  ///< even without "0x"
@@ -26,10 +26,10 @@ enum class Notation : std::uint8_t {
 };
 
 struct PageField {
-    std::string_view names;  ///< name_of() each label and key that the tools have for it, between spaces
+    std::string_view names;  ///< the tools' labels and keys for the field, as name_of(), space-separated
     std::uint16_t offset;
     std::uint8_t length;
-    std::optional<MemberId> member{};  ///< of the decoded page, that is unknown without it
+    std::optional<MemberId> member{};  ///< the decoded member that is unknown if the field is missing
     Notation notation = Notation::count;
 
     [[nodiscard]] std::string_view name() const { return names.substr(0, names.find(' ')); }
@@ -51,7 +51,7 @@ private:
     std::unordered_map<std::string_view, std::size_t> by_name_;
 };
 
-/// The fields of a page that a file gave.
+/// A page of which a file may have given only some fields.
 class PartialPage {
 public:
     explicit PartialPage(const Layout& layout) : layout_(&layout) {}
@@ -64,9 +64,9 @@ public:
     /// Returns false, and changes nothing, if there is no such field or value, or the value does not fit.
     bool set(std::string_view name, std::optional<uint128> value);
 
-    /// Whether no field has another value in `other`.
+    /// Whether every field that both pages have has the same value.
     [[nodiscard]] bool agrees_with(const PartialPage& other) const;
-    /// Takes the fields of `other` that it lacks.
+    /// Copies from `other` the fields that this page lacks.
     void fill_from(const PartialPage& other);
 
     /// The page, with zeros for what is unknown.

@@ -14,7 +14,7 @@ constexpr std::size_t longest_prefix = 200;
 constexpr std::string_view digits = "0123456789";
 constexpr std::string_view prefix_ends = " \t:|]>-+#*";
 
-/// How some lines of the tools start. Each output that an alarm can rest on has one.
+/// Line starts that identify the tools' output. Every output that can raise an alarm has at least one.
 constexpr std::array<std::string_view, 21> line_starts{
     "=== START OF ",
     "Model Number:",
@@ -43,8 +43,8 @@ bool is_letter(char c) {
     return (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
 }
 
-/// Adds the start of `text` to a pattern, in which a run of spaces is one space, and a number that is no part of a name
-/// or an address is "0". Returns how much it took.
+/// Adds the start of `text` to the pattern, and returns the length used. A run of spaces becomes one space, and a
+/// number becomes "0" unless it is part of a name or an address.
 std::size_t extend_pattern(std::string& pattern, std::string_view text) {
     if (text[0] == ' ') {
         pattern += ' ';
@@ -89,7 +89,7 @@ std::string prefix_before(std::string_view text, std::size_t at) {
 Prefixes::Prefixes(std::string_view text) {
     for (const std::string_view start : line_starts) {
         for (std::size_t at = text.find(start); at != npos; at = text.find(start, at + 1)) {
-            // A bare name is a line's start only with its value; `grep media_errors` is a command.
+            // A field name counts only if a colon follows, since `grep media_errors` is a command and not output.
             const std::size_t next = text.find_first_not_of(" \t", at + start.size());
             const bool is_line = start.find('_') == npos || text.substr(std::min(next, text.size())).starts_with(':');
             if (const std::string prefix = is_line ? prefix_before(text, at) : ""; !prefix.empty()) {
@@ -100,7 +100,7 @@ Prefixes::Prefixes(std::string_view text) {
     if (source_of_.empty()) {
         return;
     }
-    // The report's own words before one of those starts, or a sentence, begin just one line of each report.
+    // A real prefix starts many lines. Drop candidates seen only once, which are just words of a report or sentence.
     std::unordered_map<std::string, std::size_t> uses;
     Lines lines(text);
     for (std::optional<Line> line; (line = lines.next());) {

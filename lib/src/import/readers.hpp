@@ -16,9 +16,9 @@ public:
     /// Whether the line is one with which only smartctl starts a report.
     static bool is_heading(std::string_view line);
 
-    /// Passes the lines that it has no use for on to Parts::unread, as the next class does.
+    /// Lines that it cannot use go to Parts::unread. NvmeCliText does the same.
     void read(const pasted::Line& line);
-    /// Ends the report, and takes it back unless it is an NVMe drive's.
+    /// Ends the report, and discards it unless it is of an NVMe drive.
     void close();
 
 private:
@@ -42,8 +42,8 @@ private:
     bool headed_ = false;                  ///< smartctl's banner or a section's heading was seen
     bool ata_heading_ = false;             ///< of the SMART data; some collectors put it above an NVMe drive's too
     bool nvme_ = false;                    ///< a line was seen that only an NVMe drive's report has
-    std::optional<SkippedInput> foreign_;  ///< why the report is not one to read
-    std::vector<pasted::Line> held_;       ///< taken before `nvme_`, and so unread if that never comes
+    std::optional<SkippedInput> foreign_;  ///< why the report is skipped, if it is
+    std::vector<pasted::Line> held_;       ///< lines read before `nvme_` is set; count as unread if it never is
     Table table_ = Table::none;
     std::size_t self_test_columns_ = 0;      ///< from the hours on
     std::optional<uint128> last_self_test_;  ///< its row's number
@@ -53,8 +53,8 @@ class NvmeCliText {
 public:
     explicit NvmeCliText(Parts& parts) : parts_(parts) {}
 
-    /// Whether the line starts one of nvme-cli's outputs: its heading or, `by_hint` and if none is open, a line that
-    /// only it prints.
+    /// Whether the line starts an nvme-cli output. A heading does; with `by_hint` and no output open, so does a line
+    /// that only that output has.
     [[nodiscard]] bool starts(const pasted::Line& line, bool by_hint) const;
     [[nodiscard]] bool is_open() const { return kind_ != Kind::none; }
 

@@ -21,7 +21,7 @@ constexpr std::array<std::string_view, 17> figures{
     "selftestresult",  "operationresult", "statusfield",    "smartstatus", "smarthealthy",
 };
 
-/// These need no figure beside them.
+/// Phrases that show a failure by themselves, without a number.
 constexpr std::array<std::string_view, 12> failures{
     "resultfailed",
     "failedsegment",
@@ -70,7 +70,7 @@ bool gives_value(std::string_view rest) {
            (std::ranges::any_of(value, is_digit) || pasted::words_of(value).size() <= 1);
 }
 
-/// How a page, a mail or an address spells a space.
+/// Decodes the spaces of HTML, quoted-printable mail and URLs.
 std::string with_plain_spaces(std::string text) {
     for (const std::string_view space : {"&nbsp;", "&#160;", "=20", "%20"}) {
         for (std::size_t at = text.find(space); at != npos; at = text.find(space, at + 1)) {
@@ -80,7 +80,7 @@ std::string with_plain_spaces(std::string text) {
     return text;
 }
 
-/// Our own tables have a drive's state in one of their first two columns.
+/// Whether the line is a "critical" row of our own tables, which have the state in one of the first two columns.
 bool is_our_alarm(std::string_view text) {
     const std::size_t at = text.find("critical  ");
     return (at != npos && pasted::words_of(text.substr(0, at)).size() <= 1) ||
@@ -104,7 +104,7 @@ bool names_health(std::string_view name) {
 
 bool shows_failure(std::string_view text) {
     const auto has = [&](std::string_view words) { return text.find(words) != npos; };
-    // "Invalid" is how a drive declines what it does not have.
+    // An "Invalid ..." status only means that the drive lacks the feature, so it is not a failure.
     return std::ranges::any_of(std::array{"smart log: ", "endurance log: ", "Smartctl open device: ",
                                           "ssh: connect to host", "ssh exited with exit code", "UNREACHABLE!"},
                                has) ||
@@ -117,14 +117,14 @@ bool shows_health(std::string_view line) {
     const std::string spaced = with_plain_spaces(std::string(line));
     const std::string_view text = spaced;
     std::string name;
-    std::vector<std::uint32_t> ends;  // in `text`, of each letter of `name`
+    std::vector<std::uint32_t> ends;  // the offset in `text` just after each letter of `name`
     for (std::size_t at = 0; at < text.size(); ++at) {
         if (const char letter = pasted::in_name(text[at]); letter != 0) {
             name += letter;
             ends.push_back(static_cast<std::uint32_t>(at + 1));
         }
     }
-    // smartctl lists a drive's warnings as sentences, each after a dash.
+    // Ignore prose, except smartctl's warnings, which are sentences that end in "threshold" or "mode".
     if (is_sentence(text) && !name.ends_with("threshold") && !name.ends_with("mode")) {
         return false;
     }

@@ -3,12 +3,12 @@
 #include <string>
 #include <string_view>
 
-// What text that no reader took seems to be. Nothing is read on these grounds: they decide how loudly it is passed
-// over.
+// Guesses at what unread text is. No data is imported from these guesses: they only decide how strongly the user is
+// warned that the text was skipped.
 
 namespace nvmelens::imported {
 
-/// Whether this name_of() a label or key is that of a figure that an alarm can rest on.
+/// Whether `name`, the name_of() a label or key, is that of a figure that can raise an alarm.
 bool names_health(std::string_view name);
 
 /// Whether the line seems to give such a figure. A sentence about them does not.
@@ -23,11 +23,11 @@ bool heads_health_table(std::string_view line);
 /// Whether the line is a row of a hex dump, which could be of any page.
 bool is_dump_row(std::string_view line);
 
-/// What starts at this line, if that is another tool's output or a form that is not read, with what to save instead.
+/// If the line starts an unsupported tool's output or format, a description of it and advice on what to save instead.
 /// Otherwise empty.
 std::string other_output(std::string_view line);
 
-/// The same for a line of a page that is read, but only with its heading or its first field.
+/// The same for a line of a supported page that cannot be read because its heading or first field is missing.
 std::string fragment_of(std::string_view line);
 
 }  // namespace nvmelens::imported

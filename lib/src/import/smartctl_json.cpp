@@ -87,7 +87,7 @@ void read_health(const ToolJson& report, Draft& draft) {
     }
 }
 
-/// Without entries there is no table, so a log that is cut short before its table would pass for an empty one.
+/// Whether the log's entries are known. An empty log has no table, so one truncated before its table would look empty.
 bool lists_entries(const ToolJson& log) {
     return !log.null() && (!log.cut() || !log["table"].children().empty());
 }
@@ -119,7 +119,7 @@ void read_self_tests(const ToolJson& log, Draft& draft) {
     }
 }
 
-/// Why a report that holds nothing of an NVMe drive does not.
+/// The reason why a report holds no NVMe data.
 SkippedInput why_empty(const ToolJson& report) {
     const std::string protocol = report["device"]["protocol"].text();
     if (protocol == "ATA" || protocol == "SCSI") {
@@ -146,7 +146,7 @@ void store_members(const ToolJson& object, PartialPage& page, Draft& draft, int 
                                                  ? kelvin_of(member, temperature_offset)
                                              : is_text ? field->read(member.text())
                                                        : member.count();
-        // Some versions write a field of all ones, which says nothing, as -1.
+        // Some versions write an all-ones ("not reported") field as -1. Skip it, unless it is a health figure.
         if (member.text() != "-1" || names_health(field->name())) {
             draft.store(page, *field, value, "the key for " + member.name());
         }

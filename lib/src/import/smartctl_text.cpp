@@ -64,7 +64,7 @@ void add_format(NamespaceDraft& entry, const Words& row) {
     entry.formats.push_back(format);
 }
 
-/// A dash stands for a field that is all ones, which the decoder takes an unknown one for.
+/// Adds a row of the error log. smartctl prints "-" for an all-ones field, so the status and location start as that.
 void add_error(Draft& draft, const Words& row) {
     constexpr std::array columns{"errorcount", "sqid", "cmdid", "statusfield", "parmerrloc", "lba", "nsid", "vs"};
     if (!draft.error_log) {
@@ -79,7 +79,7 @@ void add_error(Draft& draft, const Words& row) {
     }
 }
 
-/// The kind and the outcome are phrases, so the figures are counted from the right.
+/// Parses a self-test row. Its kind and outcome vary in word count, so the figures are counted from the right.
 std::optional<PartialPage> self_test_in(const Words& row, std::size_t figures) {
     if (figures < 5 || row.size() < figures + 3) {
         return {};
@@ -176,7 +176,7 @@ void SmartctlText::close() {
 }
 
 void SmartctlText::pass_over(const Line& line) {
-    // Other protocols have this verdict too, and a failure is named already.
+    // In a skipped report, do not warn of the verdict (other protocols print it too) or of a failure already noted.
     if (foreign_ && ((line.text.starts_with("SMART overall-health") && line.text.size() < 60) ||
                      line.text.starts_with("Read NVMe Identify") || line.text.starts_with("Smartctl open device"))) {
         return;
@@ -188,7 +188,7 @@ void SmartctlText::pass_over(const Line& line) {
     }
 }
 
-/// For a line that the report has had already: the next one has lost its banner.
+/// Starts a new report when a line repeats, which means that the next report has lost its banner.
 void SmartctlText::restart() {
     const bool headed = headed_;
     const bool ata_heading = ata_heading_;
@@ -318,7 +318,7 @@ bool SmartctlText::read_self_test_row(Draft& drive, const Line& line, const Word
             drive.self_tests->results.push_back(*result);
             drive.self_tests->listed = true;
         } else {
-            // An older result must not pass for the newest.
+            // Stop reading the table, or an older result could be taken for the newest.
             drive.warn_unreadable(fmt::format("line {}, a self-test,", line.number));
             table_ = Table::none;
         }
@@ -445,7 +445,7 @@ bool SmartctlText::read_health(const Labelled& entry, const Line& line) {
             restart();
         }
         draft().store(draft().smart, entry.name, entry.value, line);
-        // Other programs have a temperature, power cycles and hours too.
+        // Only these fields prove NVMe: other programs also print a temperature, power cycles and hours.
         for (const char* const own : {"criticalwarning", "availablespare", "percentageused", "dataunitswritten",
                                       "mediaanddataintegrityerrors"}) {
             nvme_ |= entry.name == own && draft().smart.has(own);

@@ -51,7 +51,7 @@ void add_controller(const Draft& draft, DriveReport& report) {
 
 void add_health(const Draft& draft, DriveReport& report) {
     PartialPage page = draft.smart;
-    // The verdict and the log should agree. Where they do not, each warning of either counts.
+    // The verdict and the log should agree. If they do not, keep the warnings of both.
     if (draft.passed || draft.named_warnings != 0) {
         page.set("criticalwarning", page.get("criticalwarning").value_or(0) | draft.named_warnings);
     }
@@ -82,8 +82,8 @@ void add_health(const Draft& draft, DriveReport& report) {
     }
 }
 
-/// A file may hold only some of the groups, and their ratio would pass for the drive's. It has all if it has as many as
-/// the drive can have, or if they add up to what SMART counts.
+/// Whether the file has every endurance group; a ratio from only some would be taken for the drive's. It does if it
+/// has as many as the drive can have, or if their writes add up to the SMART log's.
 bool has_all_groups(const DriveReport& report, const std::vector<EnduranceGroup>& groups) {
     double written = 0;
     for (const EnduranceGroup& group : groups) {
@@ -105,7 +105,7 @@ void add_wear(DriveReport& report) {
     if (report.controller && report.controller->total_bytes) {
         sources.capacity_bytes = report.controller->total_bytes->to_double();
     } else if (report.controller && report.controller->max_nsid == 1 && report.namespaces) {
-        // Of several namespaces, a file seldom has all.
+        // Only with a single namespace: if there are several, a file seldom lists them all.
         sources.capacity_bytes = reported(report.namespaces->front().size_bytes.value_or(Amount()).to_double());
     }
     Notes notes;
@@ -127,7 +127,7 @@ Bytes namespace_page(const NamespaceDraft& draft) {
     return page;
 }
 
-/// Replaces what the decoder made of the zeros that stand for unknown sizes and formats.
+/// Corrects the sizes and formats that the decoder derived from the zeros put in for missing fields.
 void settle_sizes(const NamespaceDraft& draft, NamespaceIdentity& identity) {
     const bool by_flbas = has_all(draft.page, {"flbas", "nlbaf"});
     const auto in_use = std::ranges::find_if(draft.formats, &LbaFormat::in_use);
@@ -157,7 +157,7 @@ void settle_sizes(const NamespaceDraft& draft, NamespaceIdentity& identity) {
     }
 }
 
-/// These count from 0, so an unknown one would read as one block.
+/// Clears the hints that the file lacks. They are 0's based, so a missing one would read as one block.
 void settle_hints(const NamespaceDraft& draft, BlockHints& hints) {
     for (const auto& [name, hint] : {std::pair{"npwg", &hints.npwg},
                                      {"npwa", &hints.npwa},
@@ -238,7 +238,7 @@ void add_namespace(const NamespaceDraft& draft, const Draft& drive, DriveReport&
 }
 
 void add_error_log(const std::vector<PartialPage>& entries, DriveReport& report) {
-    // nvme-cli has printed the status without its phase bit since it prints that bit by itself.
+    // Versions of nvme-cli that print the phase tag separately also shift it out of the status.
     const bool shifted = std::ranges::any_of(entries, [](const PartialPage& entry) { return entry.has("phasetag"); });
     Bytes log;
     for (PartialPage entry : entries) {

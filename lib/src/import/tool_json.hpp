@@ -26,8 +26,8 @@ public:
     [[nodiscard]] bool null() const { return value_.null(); }
     /// Whether the document was cut short or damaged inside this list or object.
     [[nodiscard]] bool cut() const { return open_levels_ > 0; }
-    /// A whole number, be it written as one, as a flag, as a string with grouped digits, or as an object's "value", or
-    /// its halves "hi" and "lo".
+    /// A whole number, written as a number, a boolean, a string of grouped digits, or an object with either "value" or
+    /// the halves "hi" and "lo".
     [[nodiscard]] std::optional<uint128> count() const;
 
 private:

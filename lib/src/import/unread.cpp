@@ -8,7 +8,7 @@
 
 namespace nvmelens::imported {
 
-/// A mail program may have wrapped a line between a figure's name and its value, or within the name.
+/// Whether the line shows health, alone or joined to the previous one: mail may wrap a figure's name or value.
 bool Unread::shows_health_with_last(const pasted::Line& line) {
     constexpr std::size_t longest_label = 40;
     const bool may_go_on = last_.number + 2 >= line.number && last_.text.size() < longest_label;
@@ -31,7 +31,7 @@ void Unread::add_if_health(const pasted::Line& line) {
 }
 
 void Unread::add(const pasted::Line& line) {
-    // A mail's headers are no run of figures.
+    // Require several labelled numbers in a row, so that a mail's headers are not taken for a report.
     constexpr std::size_t shortest_run = 4;
     if (line.text.empty()) {
         return;

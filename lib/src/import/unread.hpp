@@ -13,9 +13,9 @@ class Unread {
 public:
     /// A line outside any report.
     void add(const pasted::Line& line);
-    /// A line of a report, which may have many that we have no use for. Only one that shows health is named.
+    /// A line inside a report. Reports have many unused lines, so only one that shows health or a failure is named.
     void add_if_health(const pasted::Line& line);
-    /// Something that is known to be `what`, at this line.
+    /// Records that this line is known to be `what`.
     void add(std::size_t line, const std::string& what, bool may_hold_health);
 
     /// From here to end(), all lines are `what`.
@@ -23,10 +23,10 @@ public:
     void end();
     [[nodiscard]] bool in_block() const { return !block_.empty(); }
 
-    /// Each reason has the lines, and what they seem to be. The files are left empty.
+    /// The skipped parts, each with a reason that gives its lines and what they seem to be. The caller sets the file.
     [[nodiscard]] std::vector<SkippedInput> parts() const;
 
-    std::string place;  ///< that the lines are counted in, if not in the file: " of its stdout"
+    std::string place;  ///< where line numbers count from, if not the file: " of the text in the JSON at line 3"
 
 private:
     struct Run {
