@@ -43,7 +43,7 @@ std::vector<std::uint32_t> chosen_nsids(const Arguments& arguments) {
 std::optional<std::uint32_t> chosen_nsid(const Arguments& arguments, const Target& target) {
     const std::vector<std::uint32_t> given = chosen_nsids(arguments);
     if (!given.empty() && !target.nsids.empty() && given != target.nsids) {
-        throw Error(ErrorKind::usage, fmt::format("{} is namespace {}, not {}; leave out -n, or name the controller",
+        throw Error(ErrorKind::usage, fmt::format("{0} is namespace {1}, not {2}; give -n {1}, or name the controller",
                                                   arguments.operands.at(0), target.nsids[0], given[0]));
     }
     const std::vector<std::uint32_t>& chosen = given.empty() ? target.nsids : given;

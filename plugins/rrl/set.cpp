@@ -68,7 +68,7 @@ void run_rrl_set(Context& context) {
         if (request.nsid && (request.nvm_set || request.all_sets)) {
             drive.notes().warnings.push_back(
                 {"wider_scope",
-                 "--set and --all-sets say which levels change, so the namespace that was named does not"});
+                 "the namespace that was named only picks the drive; --set or --all-sets says whose level changes"});
         }
         return plan_recovery_level(drive, request);
     });

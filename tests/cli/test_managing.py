@@ -23,6 +23,11 @@ def planned(**entry):
     return change["commands"]
 
 
+def test_a_small_namespace_does_not_take_the_only_room_for_a_large_one():
+    small, large = {"size": "300GB"}, {"size": "900GB"}
+    assert planned(namespaces=[small, large]) == planned(namespaces=[large, small]) != []
+
+
 def test_the_list_has_each_namespace_and_the_room():
     listed = result("ns", "list", "nvme0", "--demo")
     assert [pick(entry, "serial", "nsid", "attached", "device", "size_bytes", "nvm_set", "endurance_group")

@@ -72,6 +72,14 @@ def test_what_is_in_use_is_neither_detached_nor_deleted(block):
         assert f"mounted at {os.getcwd()}/here" in refusal() and "mounted at" in refusal("detach")
     with open(block, "rb"):
         assert f"process {os.getpid()} (" in refusal()
+    # A container has the node under a name of its own, outside /dev.
+    Path("alias").touch()
+    other_tool("modprobe", "loop")
+    with between(("mount", "--bind", block, "alias"), ("umount", "alias")):
+        with open("alias", "rb"):
+            assert f"process {os.getpid()} (" in refusal()
+        with between(("losetup", "/dev/loop7", "alias"), ("losetup", "--detach", "/dev/loop7")):
+            assert "held by loop7" in refusal()
     table = f"0 2048 linear {block} 0"
     with between(("dmsetup", "create", "tenant", "--table", table), ("dmsetup", "remove", "tenant")):
         assert "(tenant)" in refusal()

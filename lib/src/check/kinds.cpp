@@ -125,7 +125,7 @@ constexpr auto kinds = std::to_array<FindingKind>({
     {layout, "chunk_misaligned", warning, "A stripe's chunk is not a multiple of the write or read alignment.",
      "Create it again with the chunk of `nvmelens align advise`."},
     {layout, "filesystem_misaligned", warning, "A file system's stripe contradicts the write hints.",
-     "Mount ext4 with stripe=0; make XFS again with the options of `nvmelens align advise`."},
+     "For XFS, make it again with the options of `nvmelens align advise`. For ext4, mount with stripe=0."},
     {layout, "filesystem_block_small", info, "A file system allocates less than the write unit, as is usual.",
      "See what it costs with `nvmelens align trace`; `nvmelens align advise` has the alternatives."},
     {layout, "not_examined", info, "The audit could not judge a device.", "Check it with the tool that made it."},

@@ -101,7 +101,10 @@ Nested<Inner> nested(Outer T::* outer, Inner Outer::* inner) {
 
 /// For a key whose value the caller puts in afterwards, with Value::at().
 template <class Shown>
-IfKnown<Shown> filled_later() {
+struct FilledLater {};
+
+template <class Shown>
+FilledLater<Shown> filled_later() {
     return {};
 }
 
@@ -143,7 +146,7 @@ private:
     }
 
     template <class Shown>
-    static Shape shape_for(IfKnown<Shown> /*get*/) {
+    static Shape shape_for(FilledLater<Shown> /*get*/) {
         return shape_of<Shown>();
     }
 
@@ -158,7 +161,7 @@ private:
     }
 
     template <class Shown>
-    static RowAccess access_for(IfKnown<Shown> /*get*/) {
+    static RowAccess access_for(FilledLater<Shown> /*get*/) {
         return {};
     }
 

@@ -2,7 +2,10 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <linux/loop.h>
+#include <sys/ioctl.h>
 #include <sys/stat.h>
+#include <sys/sysmacros.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -71,13 +74,19 @@ public:
         return number && numbers_.contains(*number);
     }
 
+    [[nodiscard]] bool contains_block(dev_t number) const { return numbers_.contains({S_IFBLK, number}); }
+
 private:
     using Number = std::pair<mode_t, dev_t>;
 
     static std::optional<Number> number_of(const std::string& path) {
-        struct stat status{};
-        const bool is_node = ::stat(path.c_str(), &status) == 0 && (S_ISBLK(status.st_mode) || S_ISCHR(status.st_mode));
-        return is_node ? std::optional(Number(status.st_mode & S_IFMT, status.st_rdev)) : std::nullopt;
+        // A process's open file may lie on a hung file system, so only what the kernel has cached is asked for.
+        struct statx status{};
+        const bool is_node = ::statx(AT_FDCWD, path.c_str(), AT_STATX_DONT_SYNC, STATX_TYPE, &status) == 0 &&
+                             (S_ISBLK(status.stx_mode) || S_ISCHR(status.stx_mode));
+        return is_node ? std::optional(
+                             Number(status.stx_mode & S_IFMT, makedev(status.stx_rdev_major, status.stx_rdev_minor)))
+                       : std::nullopt;
     }
 
     std::set<Number> numbers_;
@@ -86,6 +95,13 @@ private:
 /// Only paths in /dev are looked at, since any other may lie on a hung file system.
 bool is_in_dev(const std::string& path) {
     return path.starts_with("/dev/");
+}
+
+/// The loop device knows what it lies on, even if the path that it was set up with is gone or is another container's.
+bool lies_on(const std::string& loop, const DeviceNumbers& ours) {
+    const Descriptor opened(::open(("/dev/" + loop).c_str(), O_RDONLY | O_CLOEXEC));
+    loop_info64 info{};
+    return opened && ::ioctl(opened.get(), LOOP_GET_STATUS64, &info) == 0 && ours.contains_block(info.lo_rdevice);
 }
 
 void add_swap_and_loops(const std::string& root, const DeviceNumbers& ours, Uses& uses) {
@@ -98,7 +114,7 @@ void add_swap_and_loops(const std::string& root, const DeviceNumbers& ours, Uses
     const std::string blocks = root + "/class/block";
     for (const std::string& loop : sysfs::entries(blocks, "loop")) {
         const std::string path = sysfs::text(sysfs::child(blocks, loop) + "/loop/backing_file");
-        if (is_in_dev(path) && ours.contains(path)) {
+        if ((is_in_dev(path) && ours.contains(path)) || (!path.empty() && lies_on(loop, ours))) {
             uses.insert(held_by(path, loop, ""));
         }
     }
@@ -109,8 +125,7 @@ bool has_open(const std::string& process, const DeviceNumbers& ours) {
     // A process may end, or be closed to us, at any point.
     std::error_code error;
     for (fs::directory_iterator link(process + "/fd", error), end; !error && link != end; link.increment(error)) {
-        std::error_code closed;
-        if (is_in_dev(fs::read_symlink(link->path(), closed)) && ours.contains(link->path())) {
+        if (ours.contains(link->path())) {
             return true;
         }
     }

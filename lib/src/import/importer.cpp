@@ -29,6 +29,12 @@ std::string only_node(std::string_view line) {
     return pattern || controller_name(node).empty() ? "" : std::string(node);
 }
 
+/// "/dev/nvme0" for the name_of() the keys "nvme0" and "/dev/nvme0".
+std::string node_in_key(const std::string& name) {
+    const std::string node = "/dev/" + name.substr(name.starts_with("dev") ? 3 : 0);
+    return only_node(node) == node ? node : "";
+}
+
 /// "db17" for "root@db17:~#" and "[root@db17 ~]$".
 std::string prompt_host(std::string_view line) {
     const std::size_t at = line.substr(0, line.find(' ')).find('@');
@@ -56,6 +62,19 @@ bool is_smartctls_own(std::string_view key) {
     return std::ranges::any_of(std::array{"smartctl", "nvmesmarthealth", "nvmeerrorinformation", "nvmeselftest",
                                           "nvmenamespaces", "nvmepowerstates"},
                                [&](const char* start) { return key.starts_with(start); });
+}
+
+/// What a member outside any report seems to be, if it bears on a drive's health.
+std::string_view unread_member(std::string_view key, View member) {
+    if (key == "unreachable" && member.is_true()) {
+        return "Ansible's word that it could not reach a host";
+    }
+    return names_health(key) && !member.null() ? unknown_health : "";
+}
+
+/// Ansible has a command's output twice, and `stdout` is the one that is read.
+bool is_second_copy(std::string_view key, const ToolJson& object) {
+    return key == "stdoutlines" && !object["stdout"].null();
 }
 
 bool holds_health(const Draft& draft) {
@@ -295,7 +314,7 @@ void Importer::search_object(Value& value, Place place) {
     }
     const ToolJson object(View(value, place.key), place.open_levels);
     const std::string name = object.name();
-    if (const std::string node = "/dev/" + name.substr(name.starts_with("dev") ? 3 : 0); only_node(node) == node) {
+    if (const std::string node = node_in_key(name); !node.empty()) {
         parts_.caption.node = node;
     }
     const bool of_smartctl = read_smartctl_json(object, parts_);
@@ -307,20 +326,16 @@ void Importer::search_object(Value& value, Place place) {
         draft.warnings.push_back({"cut_short", draft.doubt});
     }
     const bool health_read = place.in_report || (taken && (of_smartctl || holds_health(parts_.last())));
-    const bool has_stdout = !object["stdout"].null();
+
     const Caption outer = parts_.caption;
     Object& members = *value.get<Object>();
     for (Member& member : members) {
         const std::string key = pasted::name_of(member.field->key);
-        if ((of_smartctl && is_smartctls_own(key)) || (has_stdout && key == "stdoutlines")) {
+        if ((of_smartctl && is_smartctls_own(key)) || is_second_copy(key, object)) {
             continue;
         }
-        if (!health_read &&
-            ((names_health(key) && !View(member).null()) || (key == "unreachable" && View(member).is_true()))) {
-            parts_.unread.add(
-                json_line_,
-                std::string(key == "unreachable" ? "Ansible's word that it could not reach a host" : unknown_health),
-                true);
+        if (const std::string_view what = unread_member(key, View(member)); !health_read && !what.empty()) {
+            parts_.unread.add(json_line_, std::string(what), true);
         }
         // Ansible's JSON has each host's result under its name.
         if (name == "hosts" && !taken) {

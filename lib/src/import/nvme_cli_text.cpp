@@ -249,7 +249,7 @@ bool NvmeCliText::read_ocp(const Line& line) {
     if (figures == words.end()) {
         return false;
     }
-    const std::string name = name_of({line.text.data(), figures->data()});
+    const std::string name = name_of({std::string_view(line.text).begin(), figures->begin()});
     Draft& draft = parts_.last();
     if (words.end() - figures == 2 && name.starts_with("physicalmediaunits") && !line.unterminated) {
         const std::optional<uint128> high = count_in(figures[0]);
@@ -331,7 +331,7 @@ bool NvmeCliText::read_list_row(const Line& line) {
         return true;
     }
     // Either name may have single spaces in it, and a serial has at most 20 characters.
-    const std::string_view names = unpadded({(words.begin() + first)->data(), slash[-3].data()});
+    const std::string_view names = unpadded({(words.begin() + first)->begin(), slash[-3].begin()});
     const std::size_t gap = names.find("  ") <= 20 ? names.find("  ") : names.find(' ');
     Draft& row = parts_.begin();
     row.caption.node.clear();

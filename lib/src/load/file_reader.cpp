@@ -49,20 +49,13 @@ std::optional<SkippedInput> not_text(std::string_view head) {
         return std::ranges::any_of(marks, [&](std::string_view mark) { return head.starts_with(mark); });
     };
     constexpr std::size_t tar_mark_offset = 257;
-    if (starts_with_any({"\x1f\x8b",
-                         "\xfd"
-                         "7zXZ",
-                         "\x28\xb5\x2f\xfd", "BZh9", "PK\x03\x04", "7z\xbc\xaf", "\x04\x22\x4d\x18"}) ||
+    if (starts_with_any(
+            {"\x1f\x8b", "\3757zXZ", "\x28\xb5\x2f\xfd", "BZh9", "PK\x03\x04", "7z\xbc\xaf", "\x04\x22\x4d\x18"}) ||
         head.substr(std::min(tar_mark_offset, head.size())).starts_with("ustar")) {
         return SkippedInput{.reason = "it is binary: a compressed file or an archive; unpack it",
                             .may_hold_health = true};
     }
-    if (starts_with_any({"\x89PNG",
-                         "\xff\xd8\xff",
-                         "\x7f"
-                         "ELF",
-                         {"\0\0\0\1Bud1", 8},
-                         {"\0\5\x16\7", 4}})) {
+    if (starts_with_any({"\x89PNG", "\xff\xd8\xff", "\177ELF", {"\0\0\0\1Bud1", 8}, {"\0\5\x16\7", 4}})) {
         return SkippedInput{.reason = "it is binary: a picture, a program or a file of macOS's own; name a report"};
     }
     if (is_binary(head) || head.starts_with("%PDF")) {

@@ -73,7 +73,7 @@ private:
             found_.skipped.push_back({path,
                                       error ? "the sosreport cannot be listed: " + error.message()
                                             : "the sosreport has no output of nvme-cli",
-                                      bool(error)});
+                                      static_cast<bool>(error)});
         }
         if (!report.sos_files.empty()) {
             found_.files.push_back(std::move(report));

@@ -53,11 +53,12 @@ public:
 
     void run(const std::vector<NamespaceSetting>& wanted) {
         // The entries that leave least open come first, to existing namespaces and to the room that is left.
-        std::multimap<int, NamespaceSetting> by_openness;
+        // Among those, the larger come first, or a small one could take the only set that has room for them.
+        std::multimap<std::pair<int, std::uint64_t>, NamespaceSetting> by_openness;
         for (const NamespaceSetting& setting : wanted) {
             const NewNamespace& shape = setting.shape;
-            by_openness.emplace((shape.nvm_set || shape.endurance_group ? 0 : 2) + (shape.block_bytes ? 0 : 1),
-                                setting);
+            const int openness = (shape.nvm_set || shape.endurance_group ? 0 : 2) + (shape.block_bytes ? 0 : 1);
+            by_openness.emplace(std::pair(openness, UINT64_MAX - shape.size_bytes), setting);
         }
         for (const auto& entry : by_openness) {
             const NamespaceSetting& setting = entry.second;
