@@ -82,6 +82,7 @@ constexpr auto terms = std::to_array<Term>({
     {"SMART", false, "the health log that every drive has"},
     {"SMBus", false, "System Management Bus: two slow wires to a drive, apart from its PCIe link"},
     {"spare", false, "flash held back to replace what wears out"},
+    {"SPDK", false, "Storage Performance Development Kit: a driver outside the kernel, with tools of its own"},
     {"Streams", false, "a feature with which the host labels writes that belong together"},
     {"SWS", true, "Stream Write Size: with Streams on, writes should be a multiple of it long"},
     {"TNVMCAP", true, "Total NVM Capacity: the whole drive's"},

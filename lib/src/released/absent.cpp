@@ -73,13 +73,19 @@ AsEdited::AsEdited(const DriveReport& report) : report_(report) {
         return;
     }
     copy_ = std::make_unique<DriveReport>(report);
-    copy_->absent_hash = hash_of(report);
+    // Release 0.2.0 judged a log that a program had put in, even if `absent` still named it.
+    for (const Section section : all_sections()) {
+        if (report.holds(section) && section != Section::health && section != Section::controller) {
+            copy_->absent.erase(std::string(to_string(section)));
+        }
+    }
+    copy_->absent_hash = hash_of(*copy_);
     std::string path;
     fields_of<DriveReport>().visit_members(
         copy_.get(), path, [&](const std::string& parent, std::string_view key, Unknown& unknown, MemberId member) {
             const std::string whole = parent + std::string(key);
             unknown.erase(member);
-            if (report.lacks(whole) || report.lacks(without_positions(whole))) {
+            if (copy_->lacks(whole) || copy_->lacks(without_positions(whole))) {
                 unknown.insert(member);
             }
         });
