@@ -114,6 +114,9 @@ bool shows_failure(std::string_view text) {
 }
 
 bool shows_health(std::string_view line) {
+    if (is_our_alarm(line)) {
+        return true;
+    }
     const std::string spaced = with_plain_spaces(std::string(line));
     const std::string_view text = spaced;
     std::string name;
@@ -136,7 +139,7 @@ bool shows_health(std::string_view line) {
             }
         }
     }
-    return text.find("ERRORMOD") != npos || is_our_alarm(text) || is_error_row(text) ||
+    return text.find("ERRORMOD") != npos || is_error_row(text) ||
            std::ranges::any_of(failures, [&](std::string_view failure) { return name.find(failure) != npos; });
 }
 
