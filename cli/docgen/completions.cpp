@@ -47,9 +47,8 @@ void add_cases(const CommandSpec& command, const std::string& name, Cases& cases
 std::string case_lines(std::string_view separator, fmt::format_string<std::string, std::string> format) {
     Cases cases{{" -", {"--help", "--version"}}};
     for (const CommandSpec& command : program().commands) {
-        add_cases(command, std::string(command.name), cases);
-        if (!command.alias.empty()) {
-            add_cases(command, std::string(command.alias), cases);
+        for (const std::string_view name : names_of(command)) {
+            add_cases(command, std::string(name), cases);
         }
     }
     std::map<std::string, std::vector<std::string>> keys_by_answer;

@@ -86,7 +86,7 @@ std::string command_page(const CommandSpec& command) {
     page.section("DESCRIPTION");
     page.prose(fmt::format("{}. {}", command.summary, command.description));
     if (!command.alias.empty()) {
-        page.prose(fmt::format("`nvmelens {}` is the same command.", command.alias));
+        page.prose("It is also called " + other_names(command) + ".");
     }
     page.section("OPTIONS");
     for (const Option& option : options_of(command)) {

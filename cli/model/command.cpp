@@ -13,8 +13,25 @@ std::string_view Option::name() const {
 }
 
 bool Option::is_named(std::string_view word) const {
-    const std::vector<std::string_view> spellings = split(names, ',');
-    return std::ranges::find(spellings, word) != spellings.end();
+    return is_among(names, word);
+}
+
+bool is_among(std::string_view names, std::string_view word) {
+    while (!names.empty()) {
+        const std::string_view name = names.substr(0, names.find(','));
+        if (name == word) {
+            return true;
+        }
+        names.remove_prefix(std::min(names.size(), name.size() + 1));
+    }
+    return false;
+}
+
+std::vector<std::string_view> names_of(const CommandSpec& command) {
+    std::vector<std::string_view> names = split(command.alias, ',');
+    std::erase(names, "");
+    names.insert(names.begin(), command.name);
+    return names;
 }
 
 std::vector<Format> text_formats() {

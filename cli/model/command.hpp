@@ -55,7 +55,7 @@ struct Example {
 
 struct CommandSpec {
     std::string_view name;   ///< "id ctrl"
-    std::string_view alias;  ///< nvme-cli 2's spelling, if it has one
+    std::string_view alias;  ///< its other names, such as nvme-cli's, between commas: "log fw,fw-log"
     std::string_view summary;
     std::string_view description;
     Access access = Access::all_drives;
@@ -84,6 +84,12 @@ template <class... Results>
 std::vector<Shape> shapes() {
     return {shape_of<Results>()...};
 }
+
+/// Whether `word` is one of the comma-separated `names`.
+bool is_among(std::string_view names, std::string_view word);
+
+/// The command's name, then its aliases.
+std::vector<std::string_view> names_of(const CommandSpec& command);
 
 /// The formats of a command that has no pages to show.
 std::vector<Format> text_formats();

@@ -26,7 +26,7 @@ Error unknown_command(const Commands& commands, const std::string& first, const 
     std::vector<std::string_view> names;
     std::vector<std::string_view> in_group;
     for (const CommandSpec& command : commands) {
-        names.insert(names.end(), {command.name, command.alias});
+        std::ranges::copy(names_of(command), std::back_inserter(names));
         if (command.name.starts_with(first + " ")) {
             in_group.push_back(command.name);
         }
@@ -54,9 +54,9 @@ const CommandSpec* take_command(const Commands& commands, Words& words) {
     const std::string second_word = second == words.end() ? "" : *second;
     const std::string both = *first + " " + second_word;
     for (const CommandSpec& command : commands) {
-        if (command.name == both) {
+        if (command.name == both || is_among(command.alias, both)) {
             words.erase(second);
-        } else if (first->empty() || (command.name != *first && command.alias != *first)) {
+        } else if (command.name != *first && !is_among(command.alias, *first)) {
             continue;
         }
         words.erase(first);

@@ -31,7 +31,7 @@ std::string command_help(Terminal terminal, const CommandSpec& command) {
     Screen screen(terminal);
     screen.text("Usage: " + synopsis(command));
     if (!command.alias.empty()) {
-        screen.text(fmt::format("Also:  nvmelens {}", command.alias));
+        screen.text("Also called " + other_names(command) + ".");
     }
     screen.gap();
     screen.text(fmt::format("{}. {}", command.summary, command.description));
@@ -60,6 +60,14 @@ std::string synopsis(const CommandSpec& command) {
     parts.emplace_back(command.takes_command ? "[-- COMMAND...]" : "");
     std::erase(parts, "");
     return join(parts, " ");
+}
+
+std::string other_names(const CommandSpec& command) {
+    std::vector<std::string> quoted;
+    for (const std::string_view name : split(command.alias, ',')) {
+        quoted.push_back(fmt::format("`{}`", name));
+    }
+    return alternatives({quoted.begin(), quoted.end()});
 }
 
 std::string option_synopsis(const Option& option) {

@@ -23,6 +23,9 @@ std::string command_help(Terminal terminal, const CommandSpec& command);
 /// "nvmelens rrl set DEVICE --level LEVEL [OPTIONS]".
 std::string synopsis(const CommandSpec& command);
 
+/// The aliases of a command that has some: "`log fw` or `fw-log`".
+std::string other_names(const CommandSpec& command);
+
 /// "-n, --nsid NSID".
 std::string option_synopsis(const Option& option);
 

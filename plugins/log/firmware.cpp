@@ -47,7 +47,7 @@ SectionSpec firmware_slots_section() {
 CommandSpec log_firmware_command() {
     return {
         .name = "log firmware",
-        .alias = "fw-log",
+        .alias = "log fw,fw-log",
         .summary = "Show which firmware runs, and which waits for a reset",
         .description = "It only reads: `nvme fw-download` and `nvme fw-commit` update a drive.",
         .examples = {{"--demo", "Show each drive's slots"}},
