@@ -39,6 +39,8 @@
     COMMAND(settings_check)        \
     COMMAND(settings_apply)        \
     COMMAND(ocp_smart)             \
+    COMMAND(intel_smart)           \
+    COMMAND(samsung_smart)         \
     COMMAND(mi_status)             \
     COMMAND(mi_vpd)                \
     COMMAND(mi_ports)              \
@@ -65,6 +67,9 @@
     SECTION(performance)                \
     SECTION(uuids)                      \
     SECTION(ocp)                        \
+    SECTION(vendor_smart)               \
+    SECTION(intel)                      \
+    SECTION(samsung)                    \
     SECTION(vpd)                        \
     SECTION(ports)                      \
     SECTION(fdp)                        \

@@ -141,6 +141,9 @@ void narrow(DriveReport& report, const SectionChoice& choice, const SectionQuery
                  "this endurance group; leave out -g to see those that it has");
         }
     }
+    if (report.vendor_smart && query.vendor && report.vendor_smart->vendor != query.vendor->vendor) {
+        report.vendor_smart.reset();
+    }
     for (const Section section : choice.required) {
         if (!report.holds(section) && report.errors.empty()) {
             fail(section, ErrorKind::unsupported, fmt::format("the section '{}' of this drive", to_string(section)));

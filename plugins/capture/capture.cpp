@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "cli/shared/reading.hpp"
+#include "cli/shared/vendors.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -44,10 +45,16 @@ const Option anonymize_option{"--anonymize", "",
 const Option no_probe_option{"--no-probe", "", "Send nothing that the drive has not announced"};
 
 Recording record_chosen(Context& context) {
-    if (context.arguments.operands.empty()) {
-        return record_host(context.host());
+    const Arguments& arguments = context.arguments;
+    arguments.exclude(no_probe_option, vendor_logs_option());
+    const bool whole_host = arguments.operands.empty();
+    Recording recording = record_probing(
+        context.host(), whole_host ? context.host().all() : context.targets(),
+        {.ocp = !whole_host && !arguments.has(no_probe_option), .vendor_logs = arguments.has(vendor_logs_option())});
+    if (whole_host) {
+        recording.capture.unclaimed_controllers = context.host().unclaimed_controllers();
     }
-    return (context.arguments.has(no_probe_option) ? record : record_named)(context.host(), context.targets());
+    return recording;
 }
 
 void run_capture(Context& context) {
@@ -100,7 +107,7 @@ CommandSpec capture_command() {
             "A capture is readable JSON: the commands, their replies, and what sysfs said. It holds none of the "
             "data on the drives. From NVMe 1.4 on, a drive that is named is asked for the OCP log even without its "
             "UUID, which it may log as an error; --no-probe leaves that out.",
-        .options = {anonymize_option, no_probe_option},
+        .options = {anonymize_option, no_probe_option, vendor_logs_option()},
         .formats = text_formats(),
         .examples = {{"--output drives.json --anonymize --demo", "Record every drive, for a bug report"}},
         .owns_output = true,

@@ -2,6 +2,7 @@
 
 #include "cli/shared/reading.hpp"
 #include "cli/shared/unclaimed.hpp"
+#include "cli/shared/vendors.hpp"
 #include "cli/shared/verdict.hpp"
 #include "nvmelens/text.hpp"
 
@@ -10,10 +11,8 @@ namespace {
 
 const Option& sections_option() {
     static const Option option = [] {
-        Option sections{"--sections",
-                        "A,B",
-                        "Read only these; by default, all but FDP, the vendor's and NVMe-MI's",
-                        {"default", "all"}};
+        Option sections{
+            "--sections", "A,B", "Read only these; by default, all but FDP, OCP's and NVMe-MI's", {"default", "all"}};
         for (const Section section : all_sections()) {
             sections.choices.push_back(to_string(section));
         }
@@ -60,8 +59,9 @@ void draw_inventory(const Sections& sections, View envelope, Screen& screen) {
 
 void run_inventory(Context& context) {
     const std::set<Section> sections = chosen_sections(context.arguments);
-    add_reports(context, read_targets(context, {sections}), sections, {},
-                [](DriveReport& report) { return judge(report); });
+    add_reports(context,
+                read_targets(context, {sections}, {.vendor_logs = context.arguments.has(vendor_logs_option())}),
+                sections, {}, [](DriveReport& report) { return judge(report); });
     add_bus_scans(context);
     context.outcome.draw = std::bind_front(draw_inventory, context.program.sections);
 }
@@ -75,7 +75,7 @@ CommandSpec inventory_command() {
         .description =
             "It sends only what a drive says that it supports, reads each page once, and leaves pending events "
             "alone, so it can run every minute.",
-        .options = {sections_option()},
+        .options = {sections_option(), vendor_logs_option()},
         .formats = {Format::normal, Format::json, Format::ndjson, Format::csv, Format::prometheus, Format::hex,
                     Format::binary},
         .examples = {{"--demo", "Look at simulated drives"},

@@ -1,5 +1,3 @@
-// The model of a vendor plugin: docs/architecture.md walks through it.
-
 #include <algorithm>
 
 #include "cli/shared/reading.hpp"
@@ -54,6 +52,7 @@ SectionSpec ocp_section() {
 CommandSpec ocp_smart_command() {
     return {
         .name = "ocp smart",
+        .alias = "ocp smart-add-log",
         .summary = "Show the OCP extended SMART log",
         .description =
             "It reads log C0h under the OCP UUID, and checks the page's GUID. On a drive without that UUID it "

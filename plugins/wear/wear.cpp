@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "cli/shared/reading.hpp"
+#include "cli/shared/vendors.hpp"
 #include "cli/shared/verdict.hpp"
 
 namespace nvmelens::cli {
@@ -30,8 +31,8 @@ bool is_only_judged(const SectionError& entry) {
 
 /// Reads wear and the health logs that it is derived from, which costs no extra command. If `with_failures`, also
 /// reads the error and self-test logs. The rules of `check` are applied to all of these.
-DriveReport read_for_wear(Drive& drive, bool with_failures) {
-    DriveReport report = read_sections(drive, request_for(Section::wear));
+DriveReport read_for_wear(Drive& drive, const SectionQuery& query, bool with_failures) {
+    DriveReport report = read_sections(drive, request_for(Section::wear), query);
     if (!report.wear) {
         return report;
     }
@@ -60,8 +61,9 @@ Verdict judge_and_trim(DriveReport& report) {
 }
 
 void run_wear(Context& context) {
+    const SectionQuery query{.vendor_logs = context.arguments.has(vendor_logs_option())};
     const auto read = [&](Drive& drive, const Target& /*target*/) {
-        return read_for_wear(drive, !context.wants_pages());
+        return read_for_wear(drive, query, !context.wants_pages());
     };
     add_reports(
         context, visit_targets(context, read), {Section::wear},
@@ -128,7 +130,8 @@ Sheet wear_sheet(View envelope) {
                  {"health", "verdict.state"},
                  {"serial"},
                  {"model"},
-                 {"host"}}};
+                 {"host"},
+                 {"power_on_hours"}}};
     for (const View drive : envelope["drives"].items()) {
         sheet.add({drive["wear"], drive});
     }
@@ -150,9 +153,12 @@ CommandSpec wear_command() {
         .name = "wear",
         .summary = "Show life used, write amplification and time left, on any drive",
         .description =
-            "Write amplification comes from the endurance groups, or else from the OCP log or FDP. Time left is an "
-            "extrapolation: power-on hours x (100 - used) / used. There is none for a drive that has failed, or has "
+            "Write amplification comes from the endurance groups, or else from the OCP log, Intel's or Samsung's log, "
+            "or FDP. "
+            "Time left is an extrapolation: power-on hours x (100 - used) / used. There is none for a drive that has "
+            "failed, or has "
             "under 720 hours.",
+        .options = {vendor_logs_option()},
         .formats = {Format::normal, Format::json, Format::csv, Format::hex, Format::binary},
         .examples = {{"--demo", "Compare the drives"}},
         .run = run_wear,

@@ -43,6 +43,15 @@ Recording record_host(const Host& host);
 /// record() for drives that a user named. Tries the OCP log even on a drive without the OCP UUID, and reports that.
 Recording record_named(const Host& host, const std::vector<Target>& targets);
 
+/// What to ask for although a drive has not announced it. A drive may log a rejection permanently.
+struct Probes {
+    bool ocp = false;          ///< as record_named()
+    bool vendor_logs = false;  ///< see probe_vendor_smart()
+};
+
+/// record(), with these probes.
+Recording record_probing(const Host& host, const std::vector<Target>& targets, Probes probes);
+
 /// Replaces serials, NQNs, unique ids, network addresses, mount points and the host name, inside pages too, and clears
 /// the vendor areas of Identify. Replacements are sequence numbers, not hashes, so the originals cannot be recovered.
 void anonymize(Capture& capture);

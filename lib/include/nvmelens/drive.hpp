@@ -32,6 +32,8 @@ public:
     Bytes read_log_once(const LogRequest& request);
     /// Whether a successful reply is already cached or in the capture, so that read() would send nothing.
     [[nodiscard]] bool has_reply(const Command& command) const;
+    /// has_reply() for a log page.
+    bool has_log(const LogRequest& request);
     /// Sends a command that changes the drive; later reads go to the drive again. Throws Error unless it succeeded.
     const Reply& change(const Command& command);
 

@@ -100,6 +100,7 @@
 #include "nvmelens/unknown.hpp"
 #include "nvmelens/uuid.hpp"
 #include "nvmelens/uuid_list.hpp"
+#include "nvmelens/vendor_smart.hpp"
 #include "nvmelens/verdict.hpp"
 #include "nvmelens/vpd.hpp"
 #include "nvmelens/wear.hpp"

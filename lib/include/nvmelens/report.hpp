@@ -85,6 +85,7 @@ struct DriveReport {
 
     Unknown unknown{};            ///< the sections that were not asked for, or are not in the capture or file
     std::size_t absent_hash = 0;  ///< hash of `absent` as first filled, to detect edits
+    std::optional<VendorSmart> vendor_smart{};
 
     /// Whether `path` or one of its parents is in `absent`.
     [[nodiscard]] bool lacks(std::string_view path) const;
@@ -130,10 +131,12 @@ struct SectionQuery {
     std::optional<std::uint16_t> recovery_set;
     Select recovery_select = Select::current;
     PerformanceQuery performance;
-    UuidChoice uuid;              ///< selects the vendor areas of Identify Controller and Namespace
-    bool probe_ocp = false;       ///< see read_ocp_smart()
-    bool probe_groups = false;    ///< see probe_endurance_group_list()
-    bool one_controller = false;  ///< read SMART from the opened controller only, not the worst of all
+    UuidChoice uuid;                      ///< selects the vendor areas of Identify Controller and Namespace
+    bool probe_ocp = false;               ///< see read_ocp_smart()
+    bool probe_groups = false;            ///< see probe_endurance_group_list()
+    bool one_controller = false;          ///< read SMART from the opened controller only, not the worst of all
+    bool vendor_logs = false;             ///< see probe_vendor_smart()
+    std::optional<VendorQuery> vendor{};  ///< for one vendor's own command; a rejection is then an error
 };
 
 /// Reads the sections that the drive is known to support. Never throws Error: failures are in the report.

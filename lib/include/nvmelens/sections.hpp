@@ -14,7 +14,7 @@
     SECTION(nvm_sets, by_default, read_nvm_sets(drive)) \
     SECTION(endurance_groups, by_default, read_queried_groups(drive, query)) \
     SECTION(health, by_default, query.one_controller ? read_health(drive) : read_subsystem_health(drive)) \
-    SECTION(wear, by_default, read_wear(drive)) \
+    SECTION(wear, by_default, read_queried_wear(drive, query)) \
     SECTION(read_recovery, by_default, read_recovery_levels(drive, query.recovery_select, query.recovery_set)) \
     SECTION(performance, by_default, read_performance(drive, query.performance, query.nsids)) \
     SECTION(namespaces, by_default, read_namespaces(drive, query.nsids, query.uuid)) \
@@ -25,7 +25,8 @@
     SECTION(firmware_slots, by_default, read_firmware_slots(drive)) \
     SECTION(self_tests, by_default, read_self_tests(drive)) \
     SECTION(fdp, if_asked, read_fdp(drive)) \
-    SECTION(detached_namespaces, by_default, read_detached_namespaces(drive, query.nsids))
+    SECTION(detached_namespaces, by_default, read_detached_namespaces(drive, query.nsids)) \
+    SECTION(vendor_smart, by_default, read_queried_vendor_smart(drive, query))
 // clang-format on
 
 namespace nvmelens {

@@ -33,4 +33,7 @@ struct Supported {
 /// the capability bits and has no vendor entries. If a UUID's list fails, the error goes into the drive's notes.
 Supported read_supported(Drive& drive);
 
+/// Whether log 00h lists this log, under the UUID at `uuid_index`. False for a drive without log 00h.
+bool announces_log(Drive& drive, std::uint8_t id, std::uint8_t uuid_index = 0);
+
 }  // namespace nvmelens

@@ -10,6 +10,7 @@
 #include "nvmelens/health.hpp"
 #include "nvmelens/ocp.hpp"
 #include "nvmelens/unknown.hpp"
+#include "nvmelens/vendor_smart.hpp"
 
 namespace nvmelens {
 
@@ -20,7 +21,7 @@ struct Wear {
     std::optional<Amount> host_written_bytes;  ///< by SMART
     std::optional<Amount> media_written_bytes;
     std::optional<double> write_amplification;
-    /// "endurance_groups" or "ocp", over the drive's life; or "fdp", since that was configured.
+    /// "endurance_groups", "ocp" or a VendorSmart::vendor, over the drive's life; or "fdp", since that was configured.
     std::optional<std::string> write_amplification_source;
     std::optional<double> drive_writes_per_day;  ///< the average over the power-on time
     /// Extrapolated: power-on hours x (100 - used) / used. 0 from 100 % used. Empty at 0 %, after a `failure`, and if
@@ -38,6 +39,7 @@ struct WearSources {
     std::optional<double> capacity_bytes;
     std::string firmware;       ///< for failure_sign()
     std::vector<FdpGroup> fdp;  ///< of all the drive's groups, or none
+    std::optional<VendorSmart> vendor{};
 };
 
 /// Whether `firmware` is a revision string that drives report only after their firmware has failed.
@@ -46,8 +48,8 @@ bool is_failure_mode(const std::string& firmware);
 /// Why the drive counts as failed, if it does: "failure_mode", or the warning "read_only", "reliability" or "spare".
 std::optional<std::string> failure_sign(const Health& health, const std::string& firmware);
 
-/// Takes write amplification from the groups, or else from the OCP log, or else from FDP. Warns in `notes` where the
-/// groups' host writes and SMART's differ more than tenfold.
+/// Takes write amplification from the first that has one: the groups, the OCP log, the vendor's log, or FDP. Warns in
+/// `notes` where the groups' host writes and SMART's differ more than tenfold.
 Wear derive_wear(const Health& health, const WearSources& sources, Notes& notes);
 
 /// Reads SMART and the other wear logs that the drive is known to have. A failure of those goes into its notes.

@@ -117,18 +117,20 @@ private:
     std::optional<Error> lost_;
 };
 
-Recording record_drives(const Host& host, const std::vector<Target>& targets, bool probe) {
+}  // namespace
+
+Recording record_probing(const Host& host, const std::vector<Target>& targets, Probes probes) {
     // A capture is of whole drives, so that every command can be replayed from it.
     std::vector<Target> whole = targets;
     for (Target& target : whole) {
         target.nsids.clear();
     }
-    const auto read_all = [probe](Drive& drive, const Target&) {
-        DriveReport report = read_sections(drive, {default_sections()});
+    const auto read_all = [probes](Drive& drive, const Target&) {
+        DriveReport report = read_sections(drive, {default_sections()}, {.vendor_logs = probes.vendor_logs});
         if (report.controller) {
             Extras extras(drive);
             extras.read(report);
-            if (probe) {
+            if (probes.ocp) {
                 extras.probe(report);
             }
             extras.finish(report);
@@ -149,10 +151,8 @@ Recording record_drives(const Host& host, const std::vector<Target>& targets, bo
     return recording;
 }
 
-}  // namespace
-
 Recording record(const Host& host, const std::vector<Target>& targets) {
-    return record_drives(host, targets, false);
+    return record_probing(host, targets, {});
 }
 
 Recording record_host(const Host& host) {
@@ -162,7 +162,7 @@ Recording record_host(const Host& host) {
 }
 
 Recording record_named(const Host& host, const std::vector<Target>& targets) {
-    return record_drives(host, targets, true);
+    return record_probing(host, targets, {.ocp = true});
 }
 
 }  // namespace nvmelens

@@ -135,6 +135,10 @@ bool Drive::has_reply(const Command& command) const {
     return found == remembered_.end() ? transport_->has_recorded(sent) : found->second->ok();
 }
 
+bool Drive::has_log(const LogRequest& request) {
+    return has_reply(log_command(controller(), request));
+}
+
 const Reply& Drive::change(const Command& command) {
     remembered_.clear();
     const Reply& reply = send(routed(command));

@@ -145,8 +145,9 @@ bool is_empty(const Draft& draft) {
     return draft.model.empty() && draft.serial.empty() && draft.controller.empty() && draft.smart.empty() &&
            !draft.passed && draft.namespaces.empty() && !draft.error_log && draft.firmware_log.empty() &&
            !draft.self_tests && draft.groups.empty() && !draft.nvm_sets && !draft.uuids && draft.ocp.empty() &&
-           draft.attribute_pages.empty() && draft.named_warnings == 0 && draft.firmware.empty() &&
-           draft.doubt.empty() && std::ranges::count(draft.warnings, "health_not_read", &Warning::id) == 0;
+           draft.intel_entries.empty() && draft.attribute_pages.empty() && draft.named_warnings == 0 &&
+           draft.firmware.empty() && draft.doubt.empty() &&
+           std::ranges::count(draft.warnings, "health_not_read", &Warning::id) == 0;
 }
 
 }  // namespace nvmelens::imported

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -71,8 +72,9 @@ struct Draft {
     std::optional<SetDrafts> nvm_sets;
     std::optional<std::vector<PartialPage>> uuids;
     PartialPage ocp{ocp_layout()};
-    std::vector<Bytes> attribute_pages;  ///< of Feature 1Ch
-    std::optional<uint128> smart_nsid;   ///< the NSID that the SMART log was requested for
+    std::map<std::uint8_t, Bytes> intel_entries;  ///< of log CAh, by id
+    std::vector<Bytes> attribute_pages;           ///< of Feature 1Ch
+    std::optional<uint128> smart_nsid;            ///< the NSID that the SMART log was requested for
 
     std::vector<Warning> warnings;
     std::string doubt;  ///< the message of a warning that could hide an alarm, if there is one
@@ -129,7 +131,10 @@ inline constexpr std::string_view incomplete_entry = "incomplete_entry";
 /// Decodes the draft's pages, and notes what they lack. The report's device is the draft's node.
 DriveReport to_report(const Draft& draft);
 
-/// The part of to_report() for groups, sets, UUIDs, the OCP log and Feature 1Ch.
+/// The part of to_report() for groups, sets, UUIDs, the OCP and vendor's logs, and Feature 1Ch.
 void add_optional_pages(const Draft& draft, DriveReport& report);
+
+/// Decodes the draft's entries of Intel's log, unless the drive is another vendor's. The SMART log must be there first.
+void add_intel_smart(const Draft& draft, DriveReport& report, Notes& notes);
 
 }  // namespace nvmelens::imported

@@ -13,9 +13,9 @@ namespace {
 unsigned single_pages(const Draft& draft) {
     const bool identified = !draft.controller.empty() || (!draft.listed && !(draft.model + draft.serial).empty());
     unsigned bits = 0;
-    for (const bool held :
-         {identified, !draft.smart.empty(), draft.error_log.has_value(), !draft.firmware_log.empty(),
-          draft.self_tests.has_value(), draft.nvm_sets.has_value(), draft.uuids.has_value(), !draft.ocp.empty()}) {
+    for (const bool held : {identified, !draft.smart.empty(), draft.error_log.has_value(), !draft.firmware_log.empty(),
+                            draft.self_tests.has_value(), draft.nvm_sets.has_value(), draft.uuids.has_value(),
+                            !draft.ocp.empty(), !draft.intel_entries.empty()}) {
         bits = bits << 1U | (held ? 1U : 0U);
     }
     return bits;
@@ -138,6 +138,7 @@ void add(Draft& drive, Draft part) {
     }
     fill(drive.nvm_sets, part.nvm_sets);
     fill(drive.uuids, part.uuids);
+    fill(drive.intel_entries, part.intel_entries);
     fill(drive.doubt, part.doubt);
     std::ranges::move(part.groups, std::back_inserter(drive.groups));
     std::ranges::move(part.attribute_pages, std::back_inserter(drive.attribute_pages));

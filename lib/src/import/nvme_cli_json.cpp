@@ -149,7 +149,7 @@ bool is_smart_log(const ToolJson& object) {
 }  // namespace
 
 bool read_nvme_cli_json(const ToolJson& object, Parts& parts) {
-    if (read_optional_page(object, parts)) {
+    if (read_optional_page(object, parts) || read_intel_json(object, parts)) {
         return true;
     }
     if (is_smart_log(object)) {

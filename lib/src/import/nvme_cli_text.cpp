@@ -15,7 +15,7 @@ using namespace pasted;
 using Kind = NvmeCliText::Kind;
 
 Kind kind_of_heading(std::string_view line) {
-    constexpr std::array<std::pair<std::string_view, Kind>, 12> headings{{
+    constexpr std::array<std::pair<std::string_view, Kind>, 13> headings{{
         {"nvmeidentifycontroller", Kind::controller},
         {"smartlogfornvmedevice", Kind::smart},
         {"nvmeidentifynamespace", Kind::namespace_data},
@@ -27,6 +27,7 @@ Kind kind_of_heading(std::string_view line) {
         {"nvmeidentifynvmsetlist", Kind::sets},
         {"nvmeidentifyuuid", Kind::uuids},
         {"smartcloudattributes", Kind::ocp},
+        {"additionalsmartlogfornvmedevice", Kind::intel},
         {"getfeature0x1c", Kind::performance},
     }};
     if (line.starts_with("Node ") && line.find(" SN ") != std::string_view::npos) {
@@ -155,7 +156,8 @@ void NvmeCliText::read(const Line& line) {
         begin(headed, line.unterminated ? "" : std::string_view(line.text));
         return;
     }
-    if ((kind_ == Kind::list && read_list_row(line)) || (kind_ == Kind::ocp && read_ocp(line))) {
+    if ((kind_ == Kind::list && read_list_row(line)) || (kind_ == Kind::ocp && read_ocp(line)) ||
+        (kind_ == Kind::intel && read_intel_line(line, parts_.last()))) {
         return;
     }
     if (kind_ == Kind::performance && (is_dump_row(line.text) || line.text == "*" || line.text == "1000:")) {

@@ -143,6 +143,9 @@ void add_optional_pages(const Draft& draft, DriveReport& report) {
     if (!draft.ocp.empty()) {
         add_ocp(draft.ocp, report);
     }
+    if (!draft.intel_entries.empty()) {
+        add_intel_smart(draft, report, notes);
+    }
     if (!draft.attribute_pages.empty()) {
         add_performance(draft.attribute_pages, report, notes);
     }

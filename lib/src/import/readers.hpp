@@ -75,6 +75,7 @@ public:
         sets,
         uuids,
         ocp,
+        intel,
         performance,
         list,
     };
@@ -98,6 +99,10 @@ private:
 /// Each adds what `object` holds if it is that tool's, and says whether it was.
 bool read_smartctl_json(const ToolJson& object, Parts& parts);
 bool read_nvme_cli_json(const ToolJson& object, Parts& parts);
+bool read_intel_json(const ToolJson& object, Parts& parts);
+
+/// Returns whether the line is an entry of Intel's log that we decode.
+bool read_intel_line(const pasted::Line& line, Draft& draft);
 
 /// Stores each member of `object` that is a field of the page, and warns of those that cannot be read.
 void store_members(const ToolJson& object, PartialPage& page, Draft& draft, int temperature_offset = 0);

@@ -98,7 +98,7 @@ void add_wear(DriveReport& report) {
     if (!report.health) {
         return;
     }
-    WearSources sources{.ocp = report.ocp, .firmware = report.firmware()};
+    WearSources sources{.ocp = report.ocp, .firmware = report.firmware(), .vendor = report.vendor_smart};
     if (report.endurance_groups && has_all_groups(report, *report.endurance_groups)) {
         sources.groups = *report.endurance_groups;
     }

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "nvme/fabrics.hpp"
+#include "nvme/refusal.hpp"
 #include "nvmelens/features.hpp"
 #include "nvmelens/page.hpp"
 #include "nvmelens/uuid_list.hpp"
@@ -252,6 +253,15 @@ Supported read_supported(Drive& drive) {
         over_fabrics(drive) ? Ids{0x07, 0x0b} : Ids{0x01, 0x02, 0x04, 0x05, 0x07, 0x08, 0x09, 0x0a, 0x0b};
     return {read_list(drive, {log_id::supported_logs, standard_logs, promised_logs, {0x01, 0x02, 0x03}}),
             read_list(drive, {log_id::feature_effects, standard_features, promised_features, features})};
+}
+
+bool announces_log(Drive& drive, std::uint8_t id, std::uint8_t uuid_index) {
+    if (!drive.controller().supports.feature_effects_log) {
+        return false;
+    }
+    const LogRequest request{.id = log_id::supported_logs, .length = list_bytes, .uuid_index = uuid_index};
+    return Page(read_mandatory_log(drive, request, "list of supported logs"), list_bytes, "the list of supported logs")
+        .bit(std::size_t{4} * id, 0);
 }
 
 }  // namespace nvmelens

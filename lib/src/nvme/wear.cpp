@@ -71,6 +71,19 @@ std::vector<FdpGroup> read_all_fdp(Drive& drive) {
     return whole ? groups : std::vector<FdpGroup>();
 }
 
+/// attempt(), where it is no fault that the drive, or an older capture of it, lacks the log.
+void attempt_if_supported(Drive& drive, const std::function<void()>& step) {
+    attempt(drive, [&] {
+        try {
+            step();
+        } catch (const Error& error) {
+            if (error.kind() != ErrorKind::unsupported) {
+                throw;
+            }
+        }
+    });
+}
+
 std::optional<double> drive_capacity(Drive& drive) {
     if (const std::optional<Amount>& total = drive.controller().total_bytes) {
         return total->to_double();
@@ -139,6 +152,11 @@ Wear derive_wear(const Health& health, const WearSources& sources, Notes& notes)
             wear.write_amplification_source = "ocp";
         }
     }
+    if (sources.vendor && sources.vendor->write_amplification && !wear.write_amplification) {
+        wear.media_written_bytes = sources.vendor->media_written_bytes;
+        wear.write_amplification = sources.vendor->write_amplification;
+        wear.write_amplification_source = sources.vendor->vendor;
+    }
     if (const std::optional<double> placed = fdp_write_amplification(sources.fdp);
         placed && !wear.write_amplification) {
         wear.write_amplification = placed;
@@ -165,18 +183,17 @@ Wear read_wear(Drive& drive) {
             }
         });
     }
-    if (!amplification_of(add_up(sources.groups))) {
-        attempt(drive, [&] {
-            try {
-                sources.ocp = read_ocp_smart(drive);
-            } catch (const Error& error) {
-                if (error.kind() != ErrorKind::unsupported || error.os_error() != 0) {
-                    throw;
-                }
-            }
-        });
+    const auto lacks_ratio = [&] {
+        Notes unused;
+        return !derive_wear(health, sources, unused).write_amplification;
+    };
+    if (lacks_ratio()) {
+        attempt_if_supported(drive, [&] { sources.ocp = read_ocp_smart(drive); });
     }
-    if (Notes unused; supports_fdp(drive.controller()) && !derive_wear(health, sources, unused).write_amplification) {
+    if (lacks_ratio()) {
+        attempt_if_supported(drive, [&] { sources.vendor = read_vendor_smart(drive); });
+    }
+    if (supports_fdp(drive.controller()) && lacks_ratio()) {
         sources.fdp = read_all_fdp(drive);
     }
     return derive_wear(health, sources, drive.notes());
@@ -196,7 +213,7 @@ const Fields<Wear>& fields_of() {
             {"write_amplification", "WA", &W::write_amplification, Unit::none,
              "Media over host writes, over the drive's life unless the source is fdp", gauge},
             {"write_amplification_source", "WA FROM", &W::write_amplification_source, Unit::none,
-             "endurance_groups or ocp; or fdp, which counts from when FDP was configured"},
+             "endurance_groups, ocp, intel or samsung; or fdp, which counts from when FDP was configured"},
             {"drive_writes_per_day", "DWPD", &W::drive_writes_per_day, Unit::none,
              "Capacities written per 24 counted hours", gauge},
             {"remaining_hours", "TIME LEFT", &W::remaining_hours, Unit::hours_left,

@@ -21,6 +21,20 @@ std::vector<EnduranceGroup> read_queried_groups(Drive& drive, const SectionQuery
     return read_endurance_groups(drive, query.endurance_group);
 }
 
+Wear read_queried_wear(Drive& drive, const SectionQuery& query) {
+    if (query.vendor_logs) {
+        probe_vendor_smart(drive);
+    }
+    return read_wear(drive);
+}
+
+VendorSmart read_queried_vendor_smart(Drive& drive, const SectionQuery& query) {
+    if (query.vendor_logs) {
+        probe_vendor_smart(drive);
+    }
+    return read_vendor_smart(drive, query.vendor.value_or(VendorQuery()));
+}
+
 /// Reads one drive's sections in turn.
 class Visit {
 public:

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "cli/model/program.hpp"
+
+// What the vendors' plugins share. `vendor` is a VendorSmart::vendor.
+
+namespace nvmelens::cli {
+
+const Option& vendor_logs_option();
+
+/// Reads this vendor's log from its drives, announced or not.
+void run_vendor_smart(Context& context, std::string_view vendor, std::uint8_t log_id);
+
+/// `what` names the log, for a host where no drive has it.
+void draw_vendor_drives(View envelope, Screen& screen, std::string_view what);
+
+/// The section as `inventory` shows it, for any vendor.
+SectionSpec vendor_smart_section();
+
+/// Draws the values that the page reports.
+void draw_vendor_smart(Screen& screen, View log, std::size_t indent);
+
+}  // namespace nvmelens::cli

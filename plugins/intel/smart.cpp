@@ -1,0 +1,32 @@
+#include "cli/shared/vendors.hpp"
+#include "nvmelens/vendor_smart.hpp"
+
+namespace nvmelens::cli {
+
+SectionSpec intel_section() {
+    const auto decode = [](SavedPage& page) {
+        return to_value(decode_vendor_smart("intel", page.bytes, {}, page.notes));
+    };
+    return {
+        .section = Section::vendor_smart,
+        .page =
+            PageKind{"intel-smart", 512, false, shape_of<VendorSmart>, decode, draw_vendor_smart, "Get Log Page CAh"},
+    };
+}
+
+CommandSpec intel_smart_command() {
+    return {
+        .name = "intel smart",
+        .alias = "solidigm smart,intel smart-log-add,solidigm smart-log-add",
+        .summary = "Show Intel's and Solidigm's extended SMART log",
+        .description =
+            "It reads log CAh, which counts the writes to the flash. Only a drive with Intel's or Solidigm's vendor id "
+            "is asked, whether or not it announces the log; one without it may log that as an error.",
+        .examples = {{"/dev/nvme0", "Show one drive's writes to its flash"}},
+        .run = [](Context& context) { run_vendor_smart(context, "intel", 0xca); },
+        .draw = [](View envelope,
+                   Screen& screen) { draw_vendor_drives(envelope, screen, "Intel's extended SMART log"); },
+    };
+}
+
+}  // namespace nvmelens::cli

@@ -1,0 +1,96 @@
+"""Saved pages and reports with Intel's and Samsung's log CAh. The figures in them are real Intel drives'."""
+
+import pytest
+from tool import drive, envelope, failure, pick, result, text
+from vendor_pages import MIB_32, entry, intel_page, samsung_page, smart_units
+
+NAND, HOST = 224_943_088, 172_365_270
+BEFORE_1_14 = f"""Additional Smart Log for NVME device:nvme0 namespace-id:ffffffff
+key                               normalized raw
+program_fail_count              : 100%       0
+erase_fail_count                :   0%       0
+wear_leveling                   :  70%       min: 3523, max: 3603, avg: 3562
+timed_workload_media_wear       : 100%       63.999%
+nand_bytes_written              : 100%       sectors: {NAND}
+host_bytes_written              : 100%       sectors: {HOST}
+"""
+
+
+def identify(vendor_id):
+    return f"NVME Identify Controller:\nvid       : {vendor_id:#x}\nsn        : S1\nmn        : A model\n"
+
+
+def smart(units):
+    return ("Smart Log for NVME device:nvme0 namespace-id:ffffffff\ncritical_warning : 0\navailable_spare : 100%\n"
+            f"available_spare_threshold : 10%\npercentage_used : 30%\ndata_units_written : {units}\n"
+            "power_on_hours : 9000\nmedia_errors : 0\n")
+
+
+def imported(report):
+    return drive("inventory", "--from", "-", input=report.encode())
+
+
+def warnings(report):
+    return [warning["id"] for warning in report["warnings"]]
+
+
+def test_a_saved_page_gives_the_ratio_but_no_bytes():
+    page = result("decode", "intel-smart", "-",
+                  input=intel_page(entry(0xF5, 45_197), entry(0xAD, 4_295_098_369), entry(0xF4, 40_262)))
+    assert pick(page, "write_amplification", "unit_bytes", "media_written_bytes") == (0.89, None, None)
+    assert pick(page, "min_erase_cycles", "mean_erase_cycles", "max_erase_cycles", "crc_errors") == (1, 1, 2, None)
+    assert "unchecked" in page["remark"]
+    assert result("decode", "samsung-smart", "-", input=samsung_page(4000, 6000))["write_amplification"] == 1.5
+
+
+@pytest.mark.parametrize("nand, host", [(0, 0), (0, 26_008_485), (2**48 - 1, 2**48 - 1)])
+def test_counts_that_are_not_kept_are_not_reported(nand, host):
+    page = intel_page(entry(0xF4, nand, 0), entry(0xF5, host), entry(0xAB, 0), entry(0xAC, 0, 0),
+                      entry(0xAD, 1086 | 47104 << 16))
+    decoded = result("decode", "intel-smart", "-", input=page)
+    assert pick(decoded, "media_written_units", "write_amplification", "max_erase_cycles") == (None, None, None)
+    assert pick(decoded, "program_failures", "erase_failures") == (0, None)
+    assert "does not report both counts" in text("decode", "intel-smart", "-", input=page)
+
+
+@pytest.mark.parametrize("unit, ratio, confirmed", [
+    (MIB_32, 1.31, True), (32_000_000, 1.31, True), (32_800_000, 1.31, False), (36_000_000, 1.31, False),
+    (2 * MIB_32, None, False), (512, None, False), (0, None, False)])
+def test_smart_confirms_the_unit_or_refutes_the_count(unit, ratio, confirmed):
+    report = imported(identify(0x8086) + smart(smart_units(HOST, unit)) + BEFORE_1_14)
+    assert pick(report["wear"], "write_amplification", "write_amplification_source", "media_written_bytes") \
+        == (ratio, ratio and "intel", NAND * unit if confirmed else None)
+    assert warnings(report) == ([] if ratio else ["vendor_count_mismatch"])
+    assert (report["vendor_smart"]["remark"] is None) == confirmed
+
+
+def test_a_young_drive_has_no_ratio():
+    young = BEFORE_1_14.replace(str(NAND), "3000").replace(str(HOST), "2000")
+    report = imported(identify(0x25E) + smart(smart_units(2000, MIB_32)) + young)
+    assert (report["wear"]["write_amplification"], warnings(report)) == (None, [])
+    assert "too little" in report["vendor_smart"]["remark"]
+
+
+def test_the_plugins_output_is_not_decoded_for_another_vendors_drive():
+    report = imported(identify(0x144D) + smart(smart_units(HOST, MIB_32)) + BEFORE_1_14)
+    assert (report["vendor_smart"], report["wear"]["write_amplification"]) == (None, None)
+    assert warnings(report) == ["vendor_log_left_out"]
+    assert warnings(imported(BEFORE_1_14)) == ["vendor_unconfirmed"]
+
+
+def test_a_count_that_is_cut_short_or_damaged_is_left_out():
+    for output, warning in ((BEFORE_1_14[:-3], "cut_short"), (BEFORE_1_14.replace("172365", "172 365"), "unreadable_value")):
+        report = imported(identify(0x8086) + output)
+        assert (report["vendor_smart"]["host_written_units"], warnings(report)) == (None, [warning])
+
+
+def test_a_saved_inventory_keeps_the_page_and_its_vendor():
+    report = (identify(0x8086) + smart(smart_units(HOST, MIB_32)) + BEFORE_1_14).encode()
+    saved = text("inventory", "--from", "-", "-o", "json", input=report).encode()
+    assert drive("intel", "smart", "--from", "-", input=saved)["vendor_smart"]["media_written_bytes"] == NAND * MIB_32
+    assert envelope("samsung", "smart", "--from", "-", input=saved)["drives"][0]["vendor_smart"] is None
+    assert text("wear", "--from", "-", "-o", "csv", input=saved).splitlines()[1].endswith(",9000")
+
+
+def test_capture_refuses_to_probe_and_not_to():
+    assert "--vendor-logs" in failure("capture", "--demo", "--output", "/dev/null", "--no-probe", "--vendor-logs")
