@@ -1,5 +1,3 @@
-# Not pkg-config: Debian's libnvme.pc requires packages that libnvme-dev does not depend on.
-find_path(LIBNVME_INCLUDE_DIR libnvme.h REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.10 REQUIRED)
 find_package(Threads REQUIRED)
@@ -9,10 +7,30 @@ add_library(nvmelens-fmt INTERFACE)
 target_include_directories(nvmelens-fmt SYSTEM INTERFACE
     $<TARGET_PROPERTY:fmt::fmt-header-only,INTERFACE_INCLUDE_DIRECTORIES>)
 
-if(NVMELENS_STATIC)
-    find_library(LIBNVME_ARCHIVE libnvme.a REQUIRED)
-    set(NVMELENS_LIBNVME ${LIBNVME_ARCHIVE})
-else()
-    find_library(LIBNVME_LIBRARY nvme REQUIRED)
-    set(NVMELENS_LIBNVME ${LIBNVME_LIBRARY})
+# libnvme 1.x or 3.x; its headers decide which. Look again if an upgrade from one to the other has moved them.
+if(NOT EXISTS "${LIBNVME_INCLUDE_DIR}/libnvme.h")
+    unset(LIBNVME_INCLUDE_DIR CACHE)
 endif()
+# Not pkg-config: Debian's libnvme.pc requires packages that libnvme-dev does not depend on.
+find_path(LIBNVME_INCLUDE_DIR libnvme.h PATH_SUFFIXES libnvme3 DOC "The folder of libnvme.h, of libnvme 1.x or 3.x")
+if(NOT LIBNVME_INCLUDE_DIR)
+    message(FATAL_ERROR "nvmelens needs the headers of libnvme 1.x or 3.x. Install libnvme-dev (libnvme-devel on Fedora), "
+                        "or give the prefix that has them in CMAKE_PREFIX_PATH.")
+elseif(EXISTS ${LIBNVME_INCLUDE_DIR}/nvme/lib.h)
+    set(NVMELENS_LIBNVME_MAJOR 3)
+    set(NVMELENS_LIBNVME_NAME nvme3)
+else()
+    set(NVMELENS_LIBNVME_MAJOR 1)
+    set(NVMELENS_LIBNVME_NAME nvme)
+endif()
+
+# The cache has an entry for each version and kind of library: LIBNVME_LIBRARY, LIBNVME3_ARCHIVE and so on.
+string(TOUPPER LIB${NVMELENS_LIBNVME_NAME} libnvme_entry)
+if(NVMELENS_STATIC)
+    find_library(${libnvme_entry}_ARCHIVE lib${NVMELENS_LIBNVME_NAME}.a REQUIRED)
+    set(NVMELENS_LIBNVME ${${libnvme_entry}_ARCHIVE})
+else()
+    find_library(${libnvme_entry}_LIBRARY ${NVMELENS_LIBNVME_NAME} REQUIRED)
+    set(NVMELENS_LIBNVME ${${libnvme_entry}_LIBRARY})
+endif()
+message(STATUS "Using libnvme ${NVMELENS_LIBNVME_MAJOR}.x: ${NVMELENS_LIBNVME}")

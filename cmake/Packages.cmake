@@ -23,7 +23,12 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION admin)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS man-db)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "nvme-cli, libnvme-dev")
+# Debian has one name for the headers of both versions of libnvme, and our archive links with only one.
+if(NVMELENS_LIBNVME_MAJOR EQUAL 1)
+    set(CPACK_DEBIAN_PACKAGE_SUGGESTS "nvme-cli, libnvme-dev (<< 2~)")
+else()
+    set(CPACK_DEBIAN_PACKAGE_SUGGESTS "nvme-cli, libnvme-dev (>= 3~)")
+endif()
 
 # rpmbuild finds the libraries that the program needs, with the versions of their symbols.
 set(CPACK_RPM_FILE_NAME RPM-DEFAULT)

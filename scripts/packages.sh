@@ -173,6 +173,24 @@ unpack_suite() (
     mv "$state/root" "$target"
 ) >&2
 
+libnvme3_headers=$root/build/libnvme3/usr/include/libnvme3
+
+# Unpacks the newest libnvme's headers, which have the fields that Debian 12's lack, without the packages that they need.
+unpack_libnvme3_headers() (
+    local state
+    [[ ! -d $libnvme3_headers ]] || return 0
+    has_apt || return 0
+    echo "Unpacking from experimental under build/libnvme3, not installing: libnvme-dev"
+    mkdir -p "$root/build"
+    state=$(mktemp -d "$root/build/libnvme3.XXXXXX")
+    trap 'rm -rf "$state"' EXIT
+    printf '%s "%s";\n' APT::Default-Release experimental Dir::State::status /dev/null > "$state/apt.conf"
+    use_private_apt "$state" sid experimental
+    (cd "$state" && apt-get download -qq libnvme-dev)
+    dpkg-deb -x "$state"/*.deb "$state/root"
+    mv -T "$state/root" "$root/build/libnvme3"
+) >&2
+
 # Makes the named packages' programs available from build/tools, without installing them.
 unpack_packages() {
     local package missing=()

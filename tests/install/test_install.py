@@ -8,6 +8,9 @@ import pytest
 from tool import BINARY, FIXTURE, ROOT, other_tool
 
 BUILD = Path(BINARY).parent
+# The Debian package and the soname of the libnvme that it was built with.
+LIBNVME_PACKAGE, LIBNVME = ((b"libnvme3-1", "libnvme3.so.1") if "-lnvme3" in (BUILD / "nvmelens.pc").read_text()
+                            else (b"libnvme1", "libnvme.so.1"))
 BEST_READ_SIZES = b"namespace 1: 262144 bytes\nnamespace 2: no hint\nnamespace 7: no hint\n"
 
 
@@ -98,7 +101,7 @@ def assert_complete(usr):
 
 def test_the_debian_package(tmp_path):
     package = make_package("DEB", "nvmelens_*.deb", tmp_path)
-    assert b"libnvme1" in other_tool("dpkg-deb", "--field", package, "Depends")
+    assert LIBNVME_PACKAGE in other_tool("dpkg-deb", "--field", package, "Depends")
     other_tool("dpkg-deb", "--extract", package, tmp_path / "root")
     assert_complete(tmp_path / "root/usr")
 
@@ -110,9 +113,9 @@ def test_the_rpm(tmp_path):
         return other_tool("rpm", "--dbpath", tmp_path / "db", "--query", "--package", *options, package).decode()
 
     needs = {line.partition("(")[0] for line in query("--requires").splitlines()}
-    assert {"libnvme.so.1", "libc.so.6"} <= needs
+    assert {LIBNVME, "libc.so.6"} <= needs
     assert {name for name in needs if not name.startswith(("ld-linux", "rpmlib", "rtld"))} <= {
-        "libnvme.so.1", "libc.so.6", "libm.so.6"}
+        LIBNVME, "libc.so.6", "libm.so.6"}
     folders = [line.split()[-1] for line in query("--list", "--verbose").splitlines() if line.startswith("d")]
     assert "/usr/share/nvmelens" in folders
     assert [name for name in folders if "nvmelens" not in name] == ["/usr/share/zsh/vendor-completions"]

@@ -1,13 +1,14 @@
 #include "host/passthrough.hpp"
 
 #include <fcntl.h>
-#include <libnvme.h>
+#include <linux/nvme_ioctl.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
 
 #include "base/descriptor.hpp"
+#include "host/libnvme.hpp"
 #include "nvmelens/transport.hpp"
 
 namespace nvmelens {
@@ -48,11 +49,12 @@ public:
         raw.cdw15 = command.cdw15;
 
         // No retry after EINTR: the command may have run.
-        Reply reply;
-        const int outcome = nvme_submit_admin_passthru(node_.get(), &raw, &reply.result);
+        const int outcome = libnvme::submit_admin(node_.get(), raw);
         if (outcome < 0) {
             return {.os_error = errno};
         }
+        Reply reply;
+        reply.result = raw.result;
         reply.status = static_cast<std::uint16_t>(outcome);
         if (reply.ok()) {
             reply.data.assign(buffer, buffer + command.read_length);
@@ -72,14 +74,13 @@ std::unique_ptr<Transport> linux_transport(std::string path) {
 }
 
 std::string status_name(std::uint16_t status) {
-    const std::string_view text = nvme_status_to_string(status, false);
-    return std::string(text.substr(0, text.find(':')));
+    const std::string_view text = libnvme::status_text(status);
+    return text == "unrecognized" ? "" : std::string(text.substr(0, text.find(':')));
 }
 
 std::optional<std::uint32_t> nsid_of_node(const std::string& path) {
     const Descriptor node(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
-    std::uint32_t nsid = 0;
-    return node && nvme_get_nsid(node.get(), &nsid) == 0 ? std::optional(nsid) : std::nullopt;
+    return node ? libnvme::nsid(node.get()) : std::nullopt;
 }
 
 }  // namespace nvmelens

@@ -8,7 +8,7 @@
 
 namespace nvmelens {
 
-/// "Invalid Field in Command" for 002h.
+/// "Invalid Field in Command" for 002h; empty for a status that libnvme does not know.
 std::string status_name(std::uint16_t status);
 
 /// The NSID behind a namespace node, if it can be opened. The kernel answers; no command is sent.

@@ -17,7 +17,7 @@ bool within(unsigned status, unsigned first, unsigned last) {
     return status >= first && status <= last;
 }
 
-/// The status codes that libnvme 1.3 has no message for.
+/// Statuses that libnvme 1.3 does not know, and that later versions mostly describe without a name.
 constexpr std::array<std::pair<std::uint16_t, std::string_view>, 11> newer_statuses{{
     {0x025, "Invalid Key Tag"},
     {0x026, "Host Dispersed Namespace Support Not Enabled"},
@@ -88,7 +88,7 @@ std::string status_message(std::uint16_t status) {
         return std::string(newer->second);
     }
     const std::string name = code >> 8U <= 3 ? status_name(code) : "";
-    return name.empty() || name == "unrecognized" ? unnamed_status(code) : name;
+    return name.empty() ? unnamed_status(code) : name;
 }
 
 }  // namespace nvmelens
