@@ -1,4 +1,5 @@
 #include "cli/shared/reading.hpp"
+#include "phrases.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -7,21 +8,54 @@ struct PortList {
     std::vector<Port> ports;
 };
 
-std::string port_facts(View port) {
-    if (port["type"].text() == "smbus") {
-        return fmt::format("VPD at {} ({}), endpoint at {} ({}), Basic Management Command: {}",
-                           shown(port["vpd_address"]), shown(port["vpd_clock_khz"]), shown(port["endpoint_address"]),
-                           shown(port["endpoint_clock_khz"]), shown(port["basic_management"]));
+/// Where an SMBus port's `device`, "vpd" or "endpoint", answers.
+std::string smbus_device_facts(View port, const std::string& device) {
+    const View given = port[device + "_address"];
+    const View seven_bit = port[device + "_address_7bit"];
+    const View clock = port[device + "_clock_khz"];
+    if (given.null()) {
+        return "none";
     }
-    if (port["type"].text() != "pcie") {
-        return "";
+    return (seven_bit.null() ? shown(given) + " (7-bit or 8-bit: unclear)" : both_address_forms(seven_bit.count())) +
+           (clock.null() ? "" : ", up to " + shown(clock));
+}
+
+Cell pcie_link_cell(View port) {
+    if (port["current_speed_gts"].null()) {
+        return {"down"};
     }
-    const std::string link =
-        port["current_speed_gts"].null()
-            ? "link down"
-            : fmt::format("runs at {} x{}", shown(port["current_speed_gts"]), shown(port["current_width"]));
-    return fmt::format("{}{}; supports {} x{}", link, port["degraded"].is_true() ? ", below its best" : "",
-                       shown(port["speeds_gts"]), shown(port["max_width"]));
+    const std::string lanes = port["current_width"].null() ? "" : " x" + shown(port["current_width"]);
+    const bool degraded = port["degraded"].is_true();
+    return {shown(port["current_speed_gts"]) + lanes + (degraded ? ", below its best" : ""),
+            degraded ? Style::caution : Style::plain};
+}
+
+void draw_mi_port(Screen& screen, View port, std::size_t indent) {
+    const std::string type = port["type"].text();
+    Grid grid{.indent = indent + 2};
+    const auto add = [&](const char* label, Cell content) {
+        grid.rows.push_back(labelled_line(label, std::move(content)));
+    };
+    if (type == "pcie") {
+        const std::string lanes = port["max_width"].null() ? "" : ", up to x" + shown(port["max_width"]);
+        add("link", pcie_link_cell(port));
+        add("supports", {link_speed_list(port["speeds_gts"]) + lanes});
+        add("PCIe port number", cell(port["pcie_port"]));
+        add("max payload", cell(port["max_payload_bytes"]));
+    } else if (type == "smbus") {
+        add("product data (VPD)", {smbus_device_facts(port, "vpd")});
+        add("MCTP endpoint", {smbus_device_facts(port, "endpoint")});
+        add("basic status", {port["basic_management"].is_true() ? "yes: `mi status` reads it, usually at 6Ah" : "no"});
+    }
+    for (const auto& [label, key] :
+         {std::pair{"max MCTP unit", "max_mctp_unit_bytes"}, std::pair{"endpoint buffer", "endpoint_buffer_bytes"}}) {
+        if (!port[key].null()) {
+            add(label, cell(port[key]));
+        }
+    }
+    const std::string name = type == "pcie" ? "PCIe" : type == "smbus" ? "SMBus" : type;
+    screen.text(port["id"].null() ? name + " port" : fmt::format("port {}: {}", port["id"].text(), name), indent);
+    screen.add(grid);
 }
 
 }  // namespace
@@ -43,13 +77,9 @@ namespace nvmelens::cli {
 namespace {
 
 void draw_ports(Screen& screen, View ports, std::size_t indent) {
-    Grid grid{.indent = indent, .headings = {"PORT", "TYPE", "DETAIL"}};
     for (const View port : ports.items()) {
-        grid.rows.push_back({cell(port["id"]),
-                             cell(port["type"]),
-                             {port_facts(port), port["degraded"].is_true() ? Style::caution : Style::plain}});
+        draw_mi_port(screen, port, indent);
     }
-    screen.add(grid);
 }
 
 }  // namespace
@@ -60,8 +90,8 @@ SectionSpec ports_section() {
         .title = "Ports",
         .draw = draw_ports,
         .page = PageKind{"mi-port", 32, false, shape_of<Port>,
-                         [](SavedPage& page) { return to_value(decode_port(page.bytes, {}, page.notes)); }, draw_object,
-                         "NVMe-MI Receive 00h"},
+                         [](SavedPage& page) { return to_value(decode_port(page.bytes, {}, page.notes)); },
+                         draw_mi_port, "NVMe-MI Receive 00h"},
     };
 }
 

@@ -1,8 +1,8 @@
-
 #include "bus.hpp"
 #include "cli/shared/options.hpp"
 #include "cli/shared/reading.hpp"
 #include "nvmelens/mi_status.hpp"
+#include "phrases.hpp"
 
 namespace nvmelens {
 using namespace cli;
@@ -60,16 +60,71 @@ void run_mi_status(Context& context) {
 }
 
 Value decode_status(SavedPage& page) {
-    const std::uint8_t address =
-        page.arguments.number<std::uint8_t>(shared().address, 0x08, 0x77).value_or(mi_status_address);
+    const std::uint8_t address = chosen_smbus_address(page.arguments, mi_status_address);
     return to_value(decode_mi_status(page.bytes, address, page.arguments.has(shared().ignore_pec), page.notes));
+}
+
+Cell mi_state_cell(View status) {
+    const bool ready = status["ready"].is_true();
+    const bool functional = status["functional"].is_true();
+    const bool needs_reset = status["reset_required"].is_true();
+    return {fmt::format("{}, {}{}", ready ? "ready" : "not ready", functional ? "functional" : "not functional",
+                        needs_reset ? ", needs a reset" : ""),
+            !functional || needs_reset ? Style::bad
+            : ready                    ? Style::plain
+                                       : Style::caution};
+}
+
+Cell mi_temperature_cell(View status) {
+    const std::string state = status["temperature_state"].text();
+    if (state == "sensor_failed") {
+        return {"the sensor has failed", Style::bad};
+    }
+    if (status["temperature_c"].null()) {
+        return {state == "no_data" ? "no recent reading" : "a reserved code", Style::dim};
+    }
+    return {shown(status["temperature_c"]) + (state == "at_least" ? " or more" : state == "at_most" ? " or less" : "")};
+}
+
+Cell mi_power_cell(View status) {
+    if (status["power_w"].null()) {
+        return status["idle"].is_true() ? Cell{"idle"} : cell(status["power_w"]);
+    }
+    return {shown(status["power_w"]) + " (rated, not measured)" + (status["idle"].is_true() ? "; idle" : "")};
+}
+
+void draw_mi_status(Screen& screen, View status, std::size_t indent) {
+    const auto link = [&](std::string_view key) { return status[key].is_true() ? "up" : "down"; };
+    const std::string pec = status["pec"].text();
+    Grid grid{.indent = indent};
+    grid.rows = {
+        labelled_line("state", mi_state_cell(status)),
+        labelled_line("critical warnings", cell(status["critical_warnings"])),
+        labelled_line("temperature", mi_temperature_cell(status)),
+        labelled_line("warning temperature", cell(status["warning_threshold_c"])),
+        labelled_line("life used", cell(status["percent_used"])),
+        labelled_line("power", mi_power_cell(status)),
+        labelled_line("PCIe links",
+                      {fmt::format("port 0 {}, port 1 {}", link("port0_link_up"), link("port1_link_up"))}),
+        labelled_line("vendor id", cell(status["vendor_id"])),
+        labelled_line("serial", cell(status["serial"])),
+        labelled_line("checksum (PEC)",
+                      {pec == "absent" ? "not available" : pec, pec == "wrong" ? Style::bad : Style::plain}),
+        labelled_line("arbitration bit", {status["arbitration"].is_true() ? "set" : "clear"}),
+    };
+    screen.add(grid);
+    if (!status["vendor_block_hex"].null()) {
+        screen.gap();
+        screen.text("vendor block", indent);
+        draw_hex(screen, status["vendor_block_hex"], indent + 2);
+    }
 }
 
 }  // namespace
 
 /// The status is read over SMBus, so it is only a page for `decode`, not a section of a drive's report.
 SectionSpec mi_status_section() {
-    return {.page = PageKind{"mi-status", 32, true, shape_of<MiStatus>, decode_status, draw_object}};
+    return {.page = PageKind{"mi-status", 32, true, shape_of<MiStatus>, decode_status, draw_mi_status}};
 }
 
 CommandSpec mi_status_command() {
@@ -77,8 +132,9 @@ CommandSpec mi_status_command() {
         .name = "mi status",
         .summary = "Read a drive's status over SMBus, even one that is off PCIe",
         .description =
-            "It sends the NVMe-MI Basic Management Command through i2c-dev, to one address only. A wrong PEC is "
-            "read again three times, and then exits 5.",
+            "It sends the NVMe-MI Basic Management Command through i2c-dev, to one address only. `i2cdetect -l` lists "
+            "the buses. A block whose checksum (PEC) is wrong is read up to four times; if it stays wrong, the exit "
+            "code is 5.",
         .access = Access::none,
         .options = {shared().bus.mandatory(), shared().address, shared().ignore_pec, arbitration_option,
                     vendor_block_option},
@@ -89,7 +145,7 @@ CommandSpec mi_status_command() {
                   {exit_device, "Nothing answered at the address, or the answer was damaged."}},
         .results = shapes<MiStatus>,
         .run = run_mi_status,
-        .draw = [](View envelope, Screen& screen) { draw_details(screen, envelope["result"]); },
+        .draw = [](View envelope, Screen& screen) { draw_mi_status(screen, envelope["result"], 0); },
     };
 }
 

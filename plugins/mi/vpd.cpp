@@ -2,30 +2,75 @@
 #include "cli/shared/options.hpp"
 #include "cli/shared/reading.hpp"
 #include "nvmelens/mi_status.hpp"
+#include "phrases.hpp"
 
 namespace nvmelens::cli {
 namespace {
 
+std::string topology_element_facts(View element) {
+    std::string facts;
+    for (const std::string_view key : {"form_factor", "max_power_w", "max_aux_power_w", "label", "size_bytes"}) {
+        facts += element[key].null() ? "" : fmt::format("; {} {}", caption(*element[key].field()), shown(element[key]));
+    }
+    if (!element["address"].null()) {
+        facts += "; at " + both_address_forms(element["address"].count());
+    }
+    for (const View port : element["ports"].items()) {
+        facts += fmt::format("; x{} port, {}", shown(port["max_width"]), link_speed_list(port["speeds_gts"]));
+    }
+    return facts.empty() ? element["data_hex"].text() : facts.substr(2);
+}
+
+void draw_vpd_summary(Screen& screen, View vpd, std::size_t indent) {
+    Grid grid{.indent = indent};
+    for (const std::string_view key : {"manufacturer", "product_name", "model", "version", "serial", "form_factor",
+                                       "capacity_bytes", "max_thermal_load_w"}) {
+        grid.rows.push_back(labelled_line(caption(*vpd[key].field()), cell(vpd[key])));
+    }
+    // Few drives fill these in.
+    for (const std::string_view key : {"asset_tag", "fru_file_id", "boot_failure_code"}) {
+        if (!vpd[key].null()) {
+            grid.rows.push_back(labelled_line(caption(*vpd[key].field()), cell(vpd[key])));
+        }
+    }
+    for (const View field : vpd["custom_fields"].items()) {
+        grid.rows.push_back(labelled_line("custom field", cell(field)));
+    }
+    screen.add(grid);
+}
+
 void draw_vpd(Screen& screen, View vpd, std::size_t indent) {
-    draw_details(screen, vpd, indent, {"topology"});
-    Grid grid{.indent = indent + 2};
+    const auto add_table = [&](std::string_view title, const Grid& grid) {
+        if (!grid.rows.empty()) {
+            screen.gap();
+            screen.text(title, indent);
+            screen.add(grid);
+        }
+    };
+    const auto table_of = [&](std::string_view list, std::vector<std::string_view> keys) {
+        ValueGrid grid(std::move(keys), indent + 2);
+        for (const View item : vpd[list].items()) {
+            grid.add({item});
+        }
+        return grid;
+    };
+    Grid ports{.indent = indent + 2, .headings = {"PORT", "LANES", "SPEEDS", "MCTP", "REFERENCE CLOCKS"}};
+    for (const View port : vpd["ports"].items()) {
+        ports.rows.push_back({cell(port["number"]),
+                              cell(port["max_width"]),
+                              {link_speed_list(port["speeds_gts"])},
+                              cell(port["mctp"]),
+                              cell(port["reference_clocks"])});
+    }
+    Grid topology{.indent = indent + 2};
     for (const View element : vpd["topology"].items()) {
-        std::string facts;
-        for (const std::string_view key :
-             {"form_factor", "max_power_w", "max_aux_power_w", "address", "label", "size_bytes"}) {
-            facts +=
-                element[key].null() ? "" : fmt::format("; {} {}", caption(*element[key].field()), shown(element[key]));
-        }
-        for (const View port : element["ports"].items()) {
-            facts += fmt::format("; a port of {} lanes at {}", shown(port["max_width"]), shown(port["speeds_gts"]));
-        }
-        grid.rows.push_back({cell(element["name"]), {facts.empty() ? element["data_hex"].text() : facts.substr(2)}});
+        topology.rows.push_back({cell(element["name"]), {topology_element_facts(element)}});
     }
-    if (!grid.rows.empty()) {
-        screen.gap();
-        screen.text("topology", indent);
-        screen.add(grid);
-    }
+    draw_vpd_summary(screen, vpd, indent);
+    add_table("power rails", table_of("power_rails", {"name", "initial_w", "max_w"}));
+    add_table("PCIe ports", ports);
+    add_table("topology", topology);
+    add_table("records that are not decoded", table_of("unknown_records", {"type", "offset", "data_hex"}));
 }
 
 const Option wide_option{"--two-byte-offsets", "", "For an EEPROM above 256 bytes; needs an adapter with I2C_RDWR"};
@@ -35,7 +80,9 @@ void run_mi_vpd(Context& context) {
     const bool on_bus = arguments.has(shared().bus);
     if (on_bus != arguments.operands.empty() ||
         (!on_bus && (arguments.has(shared().address) || arguments.has(wide_option)))) {
-        throw Error(ErrorKind::usage, "name either a device, to read in-band, or --bus and its options");
+        throw Error(ErrorKind::usage,
+                    "name either a device, as in `nvmelens mi vpd nvme0`, or an SMBus, as in `nvmelens mi vpd --bus "
+                    "3`; --address and --two-byte-offsets go with --bus");
     }
     if (!on_bus) {
         with_drive(context, [&](Drive& drive, const Target& target) {
@@ -80,7 +127,14 @@ CommandSpec mi_vpd_command() {
         .examples = {{"nvme0 --demo", "Read it in-band"}, {"--bus 3", "Read it from the EEPROM at 53h"}},
         .results = shapes<Vpd>,
         .run = run_mi_vpd,
-        .draw = [](View envelope, Screen& screen) { draw_vpd(screen, envelope["result"], 0); },
+        .draw =
+            [](View envelope, Screen& screen) {
+                const auto drives = envelope["drives"].items();
+                for (const View drive : drives) {
+                    draw_title(screen, drive);
+                }
+                draw_vpd(screen, envelope["result"], drives.empty() ? 0 : 2);
+            },
     };
 }
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import fru
 import pytest
 from rig import node
-from tool import envelope, failure, other_tool, pick, result
+from tool import envelope, failure, other_tool, pick, result, text
 
 STATUS = bytes.fromhex("06bfff1e013c082d" + "161234") + b"AZ123456".ljust(20) + b"\xda"
 ON_BUS = ("--bus", 0)
@@ -35,6 +35,8 @@ def test_status_through_i2c_dev():
         "valid",
     )
     assert status["vendor_block_hex"] == b"\2ab!".hex()
+    shown = " ".join(text("mi", "status", *ON_BUS, "--address", "6Ah", "--vendor-block", 32).split())
+    assert all(words in shown for words in ("ready, functional", "8 W (rated", "(PEC) valid", "02 61 62 21"))
 
 
 def test_a_wrong_pec_and_a_failing_code_8():
@@ -71,6 +73,7 @@ def test_vpd_through_i2c_dev_and_through_a_driver():
     load(0x53, fru.phison())
     direct = result("mi", "vpd", *ON_BUS)
     assert direct["capacity_bytes"] == 7_681_501_126_656
+    assert "U.3 15 mm" in text("mi", "vpd", *ON_BUS, "--address", "53h")
     assert "I2C_RDWR" in failure("mi", "vpd", *ON_BUS, "--two-byte-offsets", code=3)
 
     adapter = Path("/sys/bus/i2c/devices/i2c-0")

@@ -102,7 +102,7 @@ private:
     [[nodiscard]] Error failure(int error, std::size_t offset) const {
         return os_failure(error, error == ETIMEDOUT ? ErrorKind::timeout : ErrorKind::device,
                           fmt::format("no answer from address {:02X}h at offset {}", options_.address, offset),
-                          "; check the bus, its multiplexer and the address");
+                          "; check the bus, its multiplexer, and that the address is the 7-bit form");
     }
 
     [[nodiscard]] int set(unsigned long request, std::uintptr_t value) const {

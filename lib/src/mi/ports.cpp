@@ -49,6 +49,39 @@ void decode_smbus_port(const Page& page, Port& port) {
     port.basic_management = page.bit(12, 0);
 }
 
+enum class SmbusAddressForm : std::uint8_t { seven_bit, eight_bit, either };
+
+/// The 8-bit form is twice the 7-bit one, so it is even. No 7-bit device address is above 77h.
+SmbusAddressForm evident_address_form(std::optional<unsigned> address) {
+    if (address > 0x77U) {
+        return SmbusAddressForm::eight_bit;
+    }
+    return address.value_or(0) % 2 == 1 ? SmbusAddressForm::seven_bit : SmbusAddressForm::either;
+}
+
+/// Drives report either form and do not say which. Where `address` could be either, the port's other address decides.
+std::optional<unsigned> seven_bit_address(std::optional<unsigned> address, std::optional<unsigned> other) {
+    SmbusAddressForm form = evident_address_form(address);
+    if (form == SmbusAddressForm::either) {
+        form = evident_address_form(other);
+    }
+    if (!address || form == SmbusAddressForm::either) {
+        return {};
+    }
+    const unsigned result = form == SmbusAddressForm::eight_bit ? *address / 2 : *address;
+    return result >= 0x08 && result <= 0x77 ? std::optional(result) : std::nullopt;
+}
+
+std::optional<unsigned> seven_bit_vpd_address(const Port& port) {
+    return seven_bit_address(port.vpd_address, port.endpoint_address);
+}
+
+std::optional<unsigned> seven_bit_endpoint_address(const Port& port) {
+    constexpr unsigned standard = 0x1d;
+    return port.endpoint_address == standard * 2 ? standard
+                                                 : seven_bit_address(port.endpoint_address, port.vpd_address);
+}
+
 }  // namespace
 
 Port decode_port(ByteView data, std::optional<unsigned> id, Notes& notes) {
@@ -104,9 +137,14 @@ const Fields<Port>& fields_of() {
             {"degraded", &Port::degraded, "Whether the link runs below its best speed or width", gauge},
             {"vpd_address", &Port::vpd_address, Unit::hex, "SMBus address of the VPD, as the drive gives it"},
             {"vpd_clock_khz", &Port::vpd_clock_khz, Unit::khz, "Fastest clock for the VPD"},
-            {"endpoint_address", &Port::endpoint_address, Unit::hex, "SMBus address of the management endpoint"},
+            {"endpoint_address", &Port::endpoint_address, Unit::hex,
+             "SMBus address of the management endpoint, as the drive gives it"},
             {"endpoint_clock_khz", &Port::endpoint_clock_khz, Unit::khz, "Fastest clock for the endpoint"},
             {"basic_management", &Port::basic_management, "Whether it answers `mi status`"},
+            {"vpd_address_7bit", seven_bit_vpd_address, Unit::hex,
+             "The VPD's address as --address takes it; null if the drive's form is unclear"},
+            {"endpoint_address_7bit", seven_bit_endpoint_address, Unit::hex,
+             "The endpoint's address in 7-bit form; null if the drive's form is unclear"},
         },
     };
     return table;

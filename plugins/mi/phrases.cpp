@@ -1,0 +1,26 @@
+#include "phrases.hpp"
+
+#include <fmt/core.h>
+
+#include "nvmelens/text.hpp"
+
+namespace nvmelens::cli {
+
+std::string both_address_forms(std::int64_t address) {
+    return fmt::format("{:02X}h (8-bit form {:02X}h)", address, address * 2);
+}
+
+std::string link_speed_list(View speeds) {
+    std::vector<std::string> rates;
+    for (const View speed : speeds.items()) {
+        rates.push_back(speed.text());
+    }
+    return rates.empty() ? "unreported speeds" : join(rates) + " GT/s";
+}
+
+std::vector<Cell> labelled_line(std::string label, Cell content) {
+    content.right = false;
+    return {{std::move(label)}, std::move(content)};
+}
+
+}  // namespace nvmelens::cli
