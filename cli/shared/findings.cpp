@@ -1,7 +1,10 @@
 #include "cli/shared/findings.hpp"
 
 #include <algorithm>
+#include <map>
+#include <set>
 
+#include "cli/render/grid.hpp"
 #include "cli/shared/verdict.hpp"
 #include "nvmelens/verdict.hpp"
 
@@ -23,6 +26,8 @@ const Fields<Finding>& fields_of() {
             {"source_file", &Finding::source_file, "The file that an imported drive came from"},
             {"suggested_start_bytes", &Finding::suggested_start_bytes, Unit::io_bytes,
              "For partition_misaligned: the next start that is aligned"},
+            {"critical_warnings", &Finding::warnings,
+             "For critical_warning and group_critical_warning: the warnings' names"},
         },
     };
     return table;
@@ -46,7 +51,56 @@ std::string place_of(View finding) {
     return !device.empty() && file.ends_with("/" + device) ? file : short_name(device);
 }
 
+/// Shortens paths, but never so far that two become the same.
+class PathShortener {
+public:
+    explicit PathShortener(std::set<std::string> paths) : paths_(std::move(paths)) {
+        for (const std::string_view path : paths_) {
+            for (std::size_t slash = path.find('/'); slash != std::string::npos; slash = path.find('/', slash + 1)) {
+                ++endings_[path.substr(slash)];
+            }
+        }
+    }
+
+    /// Drops leading folders until `path` fits in `room` bytes, or no more can go.
+    [[nodiscard]] std::string shortened(const std::string& path, std::size_t room) const {
+        const std::string dots = "...";
+        std::string shortest = path;
+        for (std::size_t slash = path.find('/', dots.size() + 1);
+             shortest.size() > room && slash != std::string::npos && endings_.at(path.substr(slash)) == 1;
+             slash = path.find('/', slash + 1)) {
+            shortest = dots + path.substr(slash);
+        }
+        return shortest;
+    }
+
+private:
+    std::set<std::string> paths_;
+    std::map<std::string_view, std::size_t> endings_;  ///< how many of the paths end so
+};
+
 }  // namespace
+
+bool draw_with_short_paths(Grid grid, std::size_t column, const std::vector<std::string>& others, Screen& screen) {
+    bool shortened = false;
+    if (!fits_whole(grid, screen)) {
+        const std::vector<std::vector<Cell>> whole = grid.rows;
+        std::set<std::string> paths(others.begin(), others.end());
+        for (const std::vector<Cell>& row : whole) {
+            paths.insert(row.at(column).text);
+        }
+        const PathShortener shortener(std::move(paths));
+        for (std::size_t share = 2; share <= 5 && !fits_whole(grid, screen); ++share) {
+            for (std::size_t row = 0; row < whole.size(); ++row) {
+                std::string& shown = grid.rows[row][column].text;
+                shown = shortener.shortened(whole[row][column].text, screen.width() / share);
+                shortened |= shown != whole[row][column].text;
+            }
+        }
+    }
+    screen.add(std::move(grid));
+    return shortened;
+}
 
 void add_findings(Context& context, std::vector<DriveReport> reports, const std::vector<Finding>& findings,
                   Value result) {
@@ -69,12 +123,13 @@ bool draw_findings(View envelope, Screen& screen) {
         const std::string severity = finding["severity"].text();
         grid.rows.push_back(
             {{severity, state_style(severity)}, {place_of(finding)}, {id}, {finding["message"].text()}});
-        if (severity != "info" && explained.insert(id).second) {
-            actions.rows.push_back(
-                {{id}, {std::string(std::ranges::find(finding_kinds(), id, &FindingKind::id)->action)}});
+        for (const AlarmWords& words : alarm_words(finding)) {
+            if (severity != "info" && explained.insert(words.key).second) {
+                actions.rows.push_back({{words.key}, {words.action}});
+            }
         }
     }
-    screen.add(grid);
+    draw_with_short_paths(std::move(grid), 1, {}, screen);
     if (!actions.rows.empty()) {
         screen.heading("What to do");
         screen.add(actions);

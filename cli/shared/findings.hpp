@@ -2,7 +2,7 @@
 
 #include "cli/shared/reading.hpp"
 
-// What `check`, `diff` and `align audit` share.
+// What `check`, `diff`, `fleet` and `align audit` share.
 
 namespace nvmelens::cli {
 
@@ -13,6 +13,10 @@ struct FindingList {
 /// Reports each drive's identity, and sets `result` (which holds `findings`) unless no drive could be read.
 void add_findings(Context& context, std::vector<DriveReport> reports, const std::vector<Finding>& findings,
                   Value result);
+
+/// Draws `grid`, whose column `column` may hold files' paths. If the terminal is too narrow for them, their first
+/// folders give way to "...", as long as each can be told from the rest and from `others`. Returns whether any did.
+bool draw_with_short_paths(Grid grid, std::size_t column, const std::vector<std::string>& others, Screen& screen);
 
 /// Draws the result's findings, and what to do about them. Returns whether any is more than info.
 bool draw_findings(View envelope, Screen& screen);

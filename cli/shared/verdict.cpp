@@ -1,5 +1,9 @@
 #include "cli/shared/verdict.hpp"
 
+#include <algorithm>
+
+#include "nvmelens/critical_warning.hpp"
+#include "nvmelens/findings.hpp"
 #include "nvmelens/text.hpp"
 
 namespace nvmelens::cli {
@@ -11,13 +15,46 @@ Style state_style(std::string_view state) {
                                 : Style::dim;
 }
 
+std::vector<AlarmWords> alarm_words(const std::string& id, const std::vector<std::string>& warnings) {
+    std::vector<AlarmWords> words;
+    for (const WarningExplanation& warning : explain_finding_warnings(id, warnings)) {
+        words.push_back({id + "." + warning.name, warning.brief, warning.action});
+    }
+    if (words.empty()) {
+        words.push_back({id, id, std::string(std::ranges::find(finding_kinds(), id, &FindingKind::id)->action)});
+        std::ranges::replace(words.back().brief, '_', ' ');
+    }
+    return words;
+}
+
+std::vector<AlarmWords> alarm_words(View finding) {
+    std::vector<std::string> names;
+    for (const View warning : finding["critical_warnings"].items()) {
+        names.push_back(warning.members().empty() ? warning.text() : warning["id"].text());
+    }
+    return alarm_words(finding["id"].text(), names);
+}
+
+void add_briefs(const std::vector<AlarmWords>& alarms, std::vector<std::string>& briefs) {
+    for (const AlarmWords& alarm : alarms) {
+        if (std::ranges::count(briefs, alarm.brief) == 0) {
+            briefs.push_back(alarm.brief);
+        }
+    }
+}
+
+std::string alarms_in_brief(View drive) {
+    std::vector<std::string> briefs;
+    for (const View alarm : drive["verdict.alarms"].items()) {
+        add_briefs(alarm_words(alarm), briefs);
+    }
+    return join(briefs);
+}
+
 Cell verdict_cell(View drive) {
     const std::string state = drive["verdict.state"].text();
-    std::vector<std::string> ids;
-    for (const View alarm : drive["verdict.alarms"].items()) {
-        ids.push_back(alarm["id"].text());
-    }
-    return {ids.empty() ? state : state + ": " + join(ids), state_style(state)};
+    const std::string alarms = alarms_in_brief(drive);
+    return {alarms.empty() ? state : state + ": " + alarms, state_style(state)};
 }
 
 }  // namespace nvmelens::cli

@@ -9,7 +9,26 @@ namespace nvmelens::cli {
 /// The style of a severity or of a verdict's state, by its name.
 Style state_style(std::string_view state);
 
-/// "ok", "unknown", or "critical: worn_out, media_errors".
+/// An alarm in a few words, with its advice.
+struct AlarmWords {
+    std::string key;    ///< as --ignore takes it: "worn_out", "critical_warning.read_only"
+    std::string brief;  ///< "worn out", "read-only"
+    std::string action;
+};
+
+/// The words for a finding with this id: one entry, or one for each of its critical warnings.
+std::vector<AlarmWords> alarm_words(const std::string& id, const std::vector<std::string>& warnings);
+
+/// The same for a finding, or for an item of `verdict.alarms`.
+std::vector<AlarmWords> alarm_words(View finding);
+
+/// Appends each of the `brief` words that `briefs` lacks.
+void add_briefs(const std::vector<AlarmWords>& alarms, std::vector<std::string>& briefs);
+
+/// A drive's `verdict.alarms` in brief: "read-only, worn out".
+std::string alarms_in_brief(View drive);
+
+/// "ok", "unknown", or "critical: read-only, worn out".
 Cell verdict_cell(View drive);
 
 }  // namespace nvmelens::cli

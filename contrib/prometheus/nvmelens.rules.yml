@@ -2,12 +2,55 @@ groups:
   - name: nvmelens
     rules:
       - alert: NvmeCriticalWarning
+        # One alert for each warning. Before 0.3.0 the metrics only counted the warnings, hence the other lines.
         expr: >
-          nvmelens_health_critical_warnings > 0 or nvmelens_endurance_group_critical_warnings > 0
-          or on (instance, serial, twin) nvmelens_health_endurance_group_warnings > 0
+          nvmelens_verdict_alarm_critical_warning_findings
+          or on (instance, serial, twin) (nvmelens_health_critical_warnings > 0
+          or nvmelens_endurance_group_critical_warnings > 0
+          or on (instance, serial, twin) nvmelens_health_endurance_group_warnings > 0)
         labels: {severity: critical}
         annotations:
-          summary: "Drive {{ $labels.serial }} raises a critical warning; run nvmelens check"
+          summary: >-
+            {{ $name := $labels.critical_warning }}{{ $group := eq $labels.alarm "group_critical_warning" -}}
+            {{ if $group }}An endurance group of drive{{ else }}Drive{{ end }} {{ $labels.serial }}
+            {{ if not $name }}raises a critical warning
+            {{- else if eq $name "read_only" }}has become read-only
+            {{- else if eq $name "reliability" }}reports that its reliability is degraded
+            {{- else if eq $name "spare" }}is running out of spare blocks
+            {{- else if $group }}raises a critical warning of unknown meaning ({{ $name }})
+            {{- else if eq $name "backup" }}has lost its power-loss protection
+            {{- else if eq $name "persistent_memory" }}has a persistent memory region that is read-only or unreliable
+            {{- else if eq $name "temperature" }}is too hot or too cold
+            {{- else if eq $name "personality" }}has its personality settings in an indeterminate state
+            {{- else }}raises a critical warning of unknown meaning ({{ $name }}){{ end }}
+          description: >-
+            {{ $name := $labels.critical_warning }}{{ $group := eq $labels.alarm "group_critical_warning" -}}
+            {{ if not $name }}Run nvmelens check.
+            {{- else if and $group (eq $name "read_only") -}}
+            Copy the data off the group's namespaces while it can still be read; they take no more writes.
+            {{- else if and $group (eq $name "reliability") -}}
+            Back up the group's namespaces now, and move their data elsewhere.
+            {{- else if and $group (eq $name "spare") -}}
+            Move the data off the group's namespaces soon: once its spare blocks are gone, it may become read-only.
+            {{- else if $group -}}
+            Back up the data, and ask the vendor what the warning means.
+            {{- else if eq $name "read_only" -}}
+            Copy the data off while it can still be read, and replace the drive.
+            {{- else if eq $name "reliability" -}}
+            Back up the data now, and replace the drive: it has met serious errors, or is worn out.
+            {{- else if eq $name "spare" -}}
+            Replace the drive soon: once its spare blocks are gone, it may become read-only.
+            {{- else if eq $name "backup" -}}
+            Replace the drive. Until then, a power cut can lose writes that it has acknowledged.
+            {{- else if eq $name "persistent_memory" -}}
+            Save what the region holds, and stop using it. This warning is not about the namespaces.
+            {{- else if eq $name "temperature" -}}
+            Check the cooling. If the temperature is normal, check the thresholds in Feature 04h.
+            {{- else if eq $name "personality" -}}
+            Set the personality again with the vendor's tool, or ask the vendor.
+            {{- else -}}
+            Back up the data, and ask the vendor what the warning means.
+            {{- end }}
 
       - alert: NvmeSpareLow
         # A threshold above 100 % is reserved.
@@ -20,7 +63,9 @@ groups:
         expr: nvmelens_health_used_ratio >= 0.9 or nvmelens_endurance_group_used_ratio >= 0.9
         labels: {severity: warning}
         annotations:
-          summary: "Drive {{ $labels.serial }} has used {{ $value | humanizePercentage }} of its life"
+          summary: >-
+            Drive {{ $labels.serial }} has used {{ if ge $value 2.55 }}at least {{ end -}}
+            {{ $value | humanizePercentage }} of its life
 
       - alert: NvmeMediaErrors
         expr: increase(nvmelens_health_media_errors_total[1h]) > 0

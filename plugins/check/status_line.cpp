@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <map>
 
+#include "nvmelens/critical_warning.hpp"
 #include "nvmelens/text.hpp"
 
 namespace nvmelens::cli {
@@ -73,6 +74,12 @@ std::string performance_data(const std::vector<DriveReport>& reports, const Chec
     return join(items, " ");
 }
 
+/// The finding's message and, since one id stands for all critical warnings, the advice for the gravest of those.
+std::string message_with_advice(const Finding& finding) {
+    const std::vector<WarningExplanation> warnings = explain_finding_warnings(finding.id, finding.warnings);
+    return warnings.empty() ? finding.message : finding.message + ". " + warnings.front().action;
+}
+
 std::string alarms_in_words(const std::vector<Finding>& findings) {
     std::vector<std::string> parts;
     std::size_t alarms = 0;
@@ -80,7 +87,7 @@ std::string alarms_in_words(const std::vector<Finding>& findings) {
         if (finding.severity != Severity::info && ++alarms <= most_findings_named) {
             parts.push_back(fmt::format("{}{} {}: {}", short_name(finding.device),
                                         finding.serial ? fmt::format(" ({})", *finding.serial) : "", finding.id,
-                                        finding.message));
+                                        message_with_advice(finding)));
         }
     }
     if (alarms > parts.size()) {

@@ -34,6 +34,22 @@ tests:
         exp_alerts:
           - exp_labels: {serial: bad, severity: warning}
             exp_annotations: {summary: Drive bad has used 90% of its life}
+      - alertname: NvmeCriticalWarning
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {serial: bad, severity: critical}
+            exp_annotations: {summary: Drive bad raises a critical warning, description: Run nvmelens check.}
+
+  - name: life used stops counting at 255 %
+    interval: 1m
+    input_series:
+      - {series: 'nvmelens_health_used_ratio{serial="worn"}', values: 2.55x2}
+    alert_rule_test:
+      - alertname: NvmeWearingOut
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {serial: worn, severity: warning}
+            exp_annotations: {summary: Drive worn has used at least 255% of its life}
 
   - name: a path that goes down or away is lost, but not one that comes back under another node
     interval: 1m

@@ -51,6 +51,7 @@
 #include "nvmelens/compare.hpp"
 #include "nvmelens/controller.hpp"
 #include "nvmelens/create_namespace.hpp"
+#include "nvmelens/critical_warning.hpp"
 #include "nvmelens/device_names.hpp"
 #include "nvmelens/drive.hpp"
 #include "nvmelens/endurance.hpp"

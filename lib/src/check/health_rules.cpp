@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "check/rules.hpp"
-#include "nvmelens/text.hpp"
+#include "check/wording.hpp"
 
 namespace nvmelens {
 namespace {
@@ -40,8 +40,7 @@ public:
 
     void warnings(std::string_view id, const std::vector<std::string>& raised) {
         if (!raised.empty()) {
-            findings_.add(id, Severity::critical, fmt::format("{} warns of: {}", subject_, join(raised))).warnings =
-                raised;
+            findings_.add(id, Severity::critical, warnings_sentence(subject_, raised)).warnings = raised;
         }
     }
 
@@ -55,7 +54,7 @@ public:
         const bool exhausted = left == 0 && std::ranges::count(log.critical_warnings, "spare") > 0;
         const Limit critical = exhausted && !(threshold > 0) ? 1 : threshold;
         const auto below = [&](Limit limit) { return left < limit; };
-        const std::string fact = fmt::format("{} has {} % spare", subject_, left);
+        const std::string fact = fmt::format("{} has {} % of its spare left", subject_, left);
         grade(below(critical) ? "spare_low" : "spare_falling", &HealthLimits::available_spare_percent,
               built_in_warning.available_spare_percent, critical, below,
               below(threshold) ? fmt::format("{}, below its threshold of {} %", fact, threshold.value_or(0)) : fact);
@@ -69,7 +68,8 @@ public:
         }
         const std::int64_t used = *percent;
         const auto reached = [&](Limit limit) { return limit && used >= *limit; };
-        const std::string fact = fmt::format("{} has used {} % of its rated life", subject_, used);
+        const std::string fact =
+            fmt::format("{} has used {}{} % of its rated life", subject_, at_least_if_capped(used), used);
         if (grade(used >= 100 ? "worn_out" : "wear_high", &HealthLimits::percent_used, {}, 100, reached, fact) ==
             nullptr) {
             findings_.add_if(used >= wear_notice_percent, "wear_high", "{}", fact);
@@ -86,15 +86,16 @@ public:
         Finding* const finding =
             grade("media_errors", &HealthLimits::media_errors, built_in_warning.media_errors, {}, reached,
                   fmt::format("{} counts {} media error{}", subject_, errors.to_string(), count == 1 ? "" : "s"));
-        if (finding == nullptr || !in_baseline) {
+        if (finding == nullptr) {
             return;
         }
-        if (errors > *in_baseline) {
+        if (in_baseline && errors > *in_baseline) {
             finding->message += fmt::format(", up from {} in the baseline", in_baseline->to_string());
-        } else {
+        } else if (in_baseline) {
             finding->severity = Severity::info;
             finding->message += ", none since the baseline";
         }
+        finding->message += suspect_count_clause(errors);
     }
 
     void temperature(std::int64_t celsius, Limit warning, Limit critical) {
@@ -137,7 +138,7 @@ private:
 
 void check_smart(const DriveReport& report, const Health& health, const CheckPolicy& policy,
                  const DriveReport* baseline, Findings& findings) {
-    LogRules rules("the drive", policy, findings);
+    LogRules rules(std::string(whole_drive_subject), policy, findings);
     rules.warnings("critical_warning", health.critical_warnings);
     if (lacks_health_data(report)) {
         findings.add("no_health_data", Severity::info, "the drive reports no spare, life used or power-on hours");

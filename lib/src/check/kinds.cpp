@@ -15,6 +15,7 @@ constexpr std::string_view spec = "specification";
 constexpr std::string_view layout = "alignment";
 constexpr std::string_view change = "change";
 
+constexpr std::string_view follow_warning = "That depends on the warning; `nvmelens check` has advice for each.";
 constexpr std::string_view tell_vendor = "Update the firmware, or send the vendor a capture.";
 constexpr std::string_view distrust_ids = "Do not place data by these ids. Send the vendor a capture.";
 constexpr std::string_view measure = "Measure before you tune to these hints.";
@@ -23,10 +24,8 @@ constexpr std::string_view expected = "Nothing, if it was intended.";
 
 // Breaches of a "shall" are warnings, and those of a "should" are info.
 constexpr auto kinds = std::to_array<FindingKind>({
-    {health, "critical_warning", critical, "The drive raises a critical warning.",
-     "For `temperature`, check the cooling. For the others, copy the data off and replace the drive."},
-    {health, "group_critical_warning", critical, "An endurance group raises a critical warning.",
-     "Move the data off the group's namespaces."},
+    {health, "critical_warning", critical, "The drive raises a critical warning.", follow_warning},
+    {health, "group_critical_warning", critical, "An endurance group raises a critical warning.", follow_warning},
     {health, "spare_low", critical, "The spare of the drive or a group is below its threshold.", "Replace the drive."},
     {health, "worn_out", critical, "The drive or a group has used all of its rated life.",
      "Replace the drive: worn flash keeps data for less long."},

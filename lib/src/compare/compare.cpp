@@ -21,8 +21,8 @@ bool has_id(const std::vector<Finding>& findings, std::string_view id) {
     return std::ranges::find(findings, id, &Finding::id) != findings.end();
 }
 
-/// Figures move within a finding that stands, so it is new only if there are more of its kind and weight than before,
-/// or more that name one of its warnings.
+/// A lasting finding's message changes with its figures. So a finding is new only if there are more of its kind and
+/// severity than before, or more that name one of its critical warnings.
 bool is_new(const Finding& finding, const std::vector<Finding>& was, const std::vector<Finding>& now) {
     const auto as_bad = [&](const Finding& other) {
         return other.id == finding.id && other.severity >= finding.severity;
@@ -39,7 +39,7 @@ bool is_new(const Finding& finding, const std::vector<Finding>& was, const std::
                was, [&](const Finding& other) { return as_bad(other) && other.message == finding.message; });
 }
 
-/// Whether a finding about the change, of the same weight, has said it already.
+/// Whether a finding about the change itself, such as path_lost, already reports the same fault.
 bool is_told(const Finding& finding, const Findings& told) {
     return (finding.id == "path_not_live" && has_id(told.found, "path_lost")) ||
            (finding.id.starts_with("pcie_") && has_id(told.found, finding.id));
@@ -48,7 +48,7 @@ bool is_told(const Finding& finding, const Findings& told) {
 void add_new_verdicts(const DriveReport& before, const DriveReport& after, Findings& findings) {
     const std::vector<Finding> was = check_report(before);
     const std::vector<Finding> now = check_report(after);
-    // What the link's rules say only with a baseline is a change.
+    // Some link findings, such as a drop in speed, arise only against a baseline. Report those as changes.
     Findings links{findings.device};
     check_links(after, &before, links);
     std::ranges::copy_if(links.found, std::back_inserter(findings.found), [&](const Finding& finding) {

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "check/wording.hpp"
 #include "compare/parts.hpp"
 #include "nvmelens/text.hpp"
 
@@ -51,24 +52,27 @@ void compare_log(const Counters& was, const Counters& now, const std::string& su
     if (was.warnings && now.warnings) {
         std::vector<std::string> raised = *now.warnings;
         std::erase_if(raised, [&](const std::string& name) { return std::ranges::count(*was.warnings, name) > 0; });
-        findings.add_if(!raised.empty(), "health_worsened", "{} now warns of: {}", subject, join(raised));
+        findings.add_if(!raised.empty(), "health_worsened", "{} new: {}",
+                        raised.size() == 1 ? "a critical warning is" : "critical warnings are",
+                        warnings_sentence(subject, raised));
     }
     if (was.media_errors && now.media_errors > was.media_errors) {
         const Count errors = growth(count_of(was.media_errors), count_of(now.media_errors));
         findings.add("health_worsened", Severity::warning,
-                     fmt::format("{} has {}new media error{}", subject, errors ? fmt::format("{} ", *errors) : "",
-                                 errors == 1 ? "" : "s"));
+                     fmt::format("{} has {}new media error{}{}", subject, errors ? fmt::format("{} ", *errors) : "",
+                                 errors == 1 ? "" : "s", suspect_count_clause(now.media_errors.value_or(Amount()))));
     }
     findings.add_if(was.percent_used && was.percent_used < 100 && now.percent_used >= 100, "health_worsened",
-                    "{} wore out: life used went from {} % to {} %", subject, was.percent_used.value_or(0),
-                    now.percent_used.value_or(0));
-    const auto never_falls = [&](std::string_view key, Count before, Count after) {
-        findings.add_if(growth(before, after).value_or(0) < 0, "counter_fell", "{}: {} fell from {} to {}", subject,
-                        key, before.value_or(0), after.value_or(0));
+                    "{} wore out: life used went from {} % to {}{} %", subject, was.percent_used.value_or(0),
+                    at_least_if_capped(now.percent_used.value_or(0)), now.percent_used.value_or(0));
+    const auto never_falls = [&](std::string_view counter, std::string_view unit, Count before, Count after) {
+        findings.add_if(growth(before, after).value_or(0) < 0, "counter_fell",
+                        "the {0} of {1} fell from {2}{4} to {3}{4}", counter, subject, before.value_or(0),
+                        after.value_or(0), unit);
     };
-    never_falls("power_on_hours", was.power_on_hours, now.power_on_hours);
-    never_falls("host_written_bytes", was.host_written_bytes, now.host_written_bytes);
-    never_falls("percent_used", was.percent_used, now.percent_used);
+    never_falls("power-on hours", "", was.power_on_hours, now.power_on_hours);
+    never_falls("bytes written", "", was.host_written_bytes, now.host_written_bytes);
+    never_falls("life used", " %", was.percent_used, now.percent_used);
 }
 
 /// Some drives count no hours while they idle. Under a day, the count's own steps could explain a lag.
@@ -107,7 +111,7 @@ void add_amplification(const DriveReport& before, const DriveReport& after, Wear
                                                        static_cast<double>(host_bytes.value_or(0)));
 }
 
-std::string wear_sentence(const WearInterval& interval, Count percent_used) {
+std::string wear_sentence(const WearInterval& interval, Count percent_used, Count used_in_all) {
     std::string text = "the host wrote " + (interval.host_written_bytes
                                                 ? decimal_size(static_cast<double>(*interval.host_written_bytes))
                                                 : "an unknown amount");
@@ -118,7 +122,8 @@ std::string wear_sentence(const WearInterval& interval, Count percent_used) {
         text += fmt::format(" at a write amplification of {:.2f}", *interval.write_amplification);
     }
     if (percent_used) {
-        text += fmt::format(", and used {} % of the drive's life", *percent_used);
+        text += fmt::format(", and used {}{} % of the drive's life", at_least_if_capped(used_in_all.value_or(0)),
+                            *percent_used);
     }
     return percent_used > 0 && interval.percent_used_per_year
                ? text + fmt::format(" ({} % a year)", *interval.percent_used_per_year)
@@ -131,7 +136,7 @@ void add_counter_changes(const DriveReport& before, const DriveReport& after, Fi
     if (read_both_times(before, after, Section::health)) {
         const Counters was = counters_of(before);
         const Counters now = counters_of(after);
-        compare_log(was, now, "the drive", findings);
+        compare_log(was, now, std::string(whole_drive_subject), findings);
         compare_hours(was, now, seconds_between(before.collected_at, after.collected_at), findings);
     }
     for (const EnduranceGroup& group : items_of(after.endurance_groups)) {
@@ -166,7 +171,8 @@ std::optional<WearInterval> wear_between(const DriveReport& before, const DriveR
         }
     }
     if (*used > 0 || interval.host_written_bytes > 0) {
-        findings.add("wear_rate", Severity::info, wear_sentence(interval, life_known ? used : std::nullopt));
+        findings.add("wear_rate", Severity::info,
+                     wear_sentence(interval, life_known ? used : std::nullopt, now.percent_used));
     }
     return interval;
 }

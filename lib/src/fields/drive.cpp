@@ -28,11 +28,26 @@ std::optional<std::string> transport(const DriveReport& report) {
     return path == report.node.controllers.end() ? std::nullopt : unless_empty(path->transport);
 }
 
+struct AlarmWarning {
+    std::string id;
+    unsigned findings = 0;
+};
+
 struct Alarm {
     std::string id;
     Severity severity = Severity::warning;
     unsigned findings = 0;
+    std::vector<AlarmWarning> critical_warnings{};
 };
+
+void count_in_alarm(const Finding& finding, Alarm& alarm) {
+    ++alarm.findings;
+    std::vector<AlarmWarning>& counted = alarm.critical_warnings;
+    for (const std::string& name : finding.warnings) {
+        const auto same = std::ranges::find(counted, name, &AlarmWarning::id);
+        ++(same != counted.end() ? *same : counted.emplace_back(AlarmWarning{name})).findings;
+    }
+}
 
 struct BriefVerdict {
     Standing state = Standing::unknown;
@@ -46,9 +61,9 @@ BriefVerdict in_brief(const Verdict& verdict) {
             return alarm.id == finding.id && alarm.severity == finding.severity;
         });
         if (same != brief.alarms.end()) {
-            ++same->findings;
+            count_in_alarm(finding, *same);
         } else if (finding.severity != Severity::info) {
-            brief.alarms.push_back({finding.id, finding.severity, 1});
+            count_in_alarm(finding, brief.alarms.emplace_back(Alarm{finding.id, finding.severity}));
         }
     }
     return brief;
@@ -112,6 +127,18 @@ const Fields<FeatureSupport>& fields_of() {
 }
 
 template <>
+const Fields<AlarmWarning>& fields_of() {
+    static const Fields<AlarmWarning> table{
+        "alarm_warning",
+        {
+            {"id", &AlarmWarning::id, "The critical warning, such as read_only", label},
+            {"findings", &AlarmWarning::findings, "How many of the alarm's findings name this critical warning", gauge},
+        },
+    };
+    return table;
+}
+
+template <>
 const Fields<Alarm>& fields_of() {
     static const Fields<Alarm> table{
         "alarm",
@@ -119,6 +146,7 @@ const Fields<Alarm>& fields_of() {
             {"id", &Alarm::id, "The kind of finding", label},
             {"severity", &Alarm::severity, "warning or critical", label},
             {"findings", &Alarm::findings, "How many findings of this kind and severity `check` has", gauge},
+            {"critical_warnings", &Alarm::critical_warnings, "The critical warnings that those findings name"},
         },
     };
     return table;
