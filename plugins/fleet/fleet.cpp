@@ -5,7 +5,9 @@
 #include "cli/shared/findings.hpp"
 #include "cli/shared/imported.hpp"
 #include "cli/shared/policy.hpp"
+#include "cli/shared/verdict.hpp"
 #include "nvmelens/input.hpp"
+#include "nvmelens/text.hpp"
 #include "nvmelens/unclaimed.hpp"
 #include "summary.hpp"
 
@@ -28,6 +30,16 @@ std::vector<std::string> alarms_of(const FleetDrive& drive) {
         }
     }
     return ids;
+}
+
+std::optional<std::string> alarms_said_briefly(const FleetDrive& drive) {
+    std::vector<std::string> briefs;
+    for (const FleetFinding& finding : drive.findings) {
+        if (finding.severity != Severity::info) {
+            add_briefs(alarm_words(finding.id, finding.warnings), briefs);
+        }
+    }
+    return unless_empty(join(briefs));
 }
 
 }  // namespace
@@ -55,6 +67,12 @@ const Fields<FleetDrive>& fields_of() {
             {"remaining_hours", &D::remaining_hours, Unit::hours_left, "Time left, as `wear` extrapolates it"},
             {"error", optional_text(&D::error), "The first thing that could not be read from the drive"},
             {"source_file", optional_text(&D::source_file), "The file that it came from"},
+            {"why", alarms_said_briefly, "Its alarms in a few words, which name each critical warning"},
+            {"due", &D::due,
+             "Whether to replace it: failed, worn_out, soon (within the horizon) or no; null if the report cannot "
+             "tell"},
+            {"power_on_hours", &D::power_on_hours, Unit::hours, "Time powered on, by SMART"},
+            {"media_errors", &D::media_errors, "Data that could not be recovered, by SMART"},
         },
     };
     return table;
@@ -68,6 +86,10 @@ const Fields<FirmwareCount>& fields_of() {
             {"revision", optional_text(&FirmwareCount::revision), "Firmware revision"},
             {"drive_count", &FirmwareCount::drive_count, "How many of the model's drives run it"},
             {"usual", &FirmwareCount::usual, "Whether more run it than any other"},
+            {"alarm_count", &FirmwareCount::alarm_count, "How many of those have a warning or critical finding"},
+            {"unknown_count", &FirmwareCount::unknown_count, "How many are in the state unknown"},
+            {"stands_out", &FirmwareCount::stands_out,
+             "Whether its share of alarms exceeds the rest of its model's by more than chance explains"},
         },
     };
     return table;
@@ -81,6 +103,13 @@ const Fields<FleetModel>& fields_of() {
             {"model", optional_text(&FleetModel::model), "Model number"},
             {"drive_count", &FleetModel::drive_count, "How many drives are of it"},
             {"firmware", &FleetModel::firmware, "What they run, the commonest first"},
+            {"alarm_count", &FleetModel::alarm_count, "How many have a warning or critical finding"},
+            {"unknown_count", &FleetModel::unknown_count, "How many are in the state unknown"},
+            {"due_count", &FleetModel::due_count, "How many are due for replacement"},
+            {"due_unknown_count", &FleetModel::due_unknown_count, "How many may or may not be due"},
+            {"wear_rate_count", &FleetModel::wear_rate_count, "How many have a life used and hours that give a rate"},
+            {"median_percent_per_year", &FleetModel::median_percent_per_year,
+             "Their median life used in 8760 counted hours; null if they are fewer than 5"},
         },
     };
     return table;
@@ -143,6 +172,13 @@ const Fields<FleetResult>& fields_of() {
             {"drives", &F::drives, "Every drive: worst first, and then those that wear out soonest"},
             {"not_examined", &F::not_examined, "What the findings say nothing about"},
             {"skipped", &F::skipped, "The files that were not read"},
+            {"horizon_days", &F::horizon_days, "How far ahead `due` looks"},
+            {"due", &F::due, "The drives to replace: those that failed, the worn out, and then the soonest first"},
+            {"due_unknown_count",
+             [](const F& fleet) {
+                 return std::ranges::count_if(fleet.drives, [](const FleetDrive& drive) { return !drive.due; });
+             },
+             "Drives that may or may not be due, since their health or time left is not known"},
         },
     };
     return table;
@@ -154,6 +190,7 @@ namespace nvmelens::cli {
 namespace {
 
 const Option rows_option{"--rows", "N", "How many rows of each list the summary shows; 5 by default"};
+const Option horizon_option{"--horizon", "DAYS", "How far ahead to look for drives that are due; 90 by default"};
 
 /// Converts findings one at a time, since holding all of a large fleet's Findings would double the memory used.
 Array describe_findings(const Fleet& fleet, const std::vector<Finding>& of_hosts, bool& alarm) {
@@ -170,7 +207,9 @@ Array describe_findings(const Fleet& fleet, const std::vector<Finding>& of_hosts
                                           unless_empty(drive.serial),
                                           unless_empty(drive.model),
                                           unless_empty(drive.host),
-                                          unless_empty(drive.source_file)};
+                                          unless_empty(drive.source_file),
+                                          std::nullopt,
+                                          kept.warnings};
                     alarm = alarm || raises_alarm({finding});
                     all.push_back(to_value(finding));
                 }
@@ -208,7 +247,8 @@ void run_fleet(Context& context) {
     const std::size_t rows = context.arguments.number<std::uint32_t>(rows_option).value_or(5);
     outcome.draw = [rows](View envelope, Screen& screen) { draw_fleet(envelope["result"], screen, rows); };
     const CheckPolicy policy = chosen_policy(context.arguments);
-    FleetSurvey survey(policy);
+    FleetSurvey survey(policy,
+                       context.arguments.number<unsigned>(horizon_option).value_or(Fleet::default_horizon_days));
     const auto add = [&](const DriveReport& report) {
         survey.add(report);
         pass_on_warnings(report, outcome.warnings);
@@ -260,10 +300,11 @@ Sheet fleet_sheet(View envelope) {
 
 CommandSpec fleet_command() {
     std::vector<Option> options = policy_options();
+    options.push_back(horizon_option);
     options.push_back(rows_option);
     return {
         .name = "fleet",
-        .summary = "Sum up many hosts' reports: models, firmware, wear, and what needs attention",
+        .summary = "Sum up many hosts' reports: what needs attention, what to replace, wear and firmware",
         .description =
             "Each PATH is a file or a folder, in any format that `nvmelens check --from` reads, or - for standard "
             "input. The rules and options are those of `nvmelens check`. A later report of a drive replaces an earlier "
@@ -273,6 +314,7 @@ CommandSpec fleet_command() {
         .options = std::move(options),
         .formats = {Format::normal, Format::json, Format::csv},
         .examples = {{"nvme-inventory.ndjson", "Sum up what the Ansible playbook gathered"},
+                     {"reports/ --horizon 365", "Count the drives to replace within a year, by model"},
                      {"reports/ --warn percent_used=80 -o csv",
                       "A row for each drive in a folder of smartctl's output"}},
         .finds = true,

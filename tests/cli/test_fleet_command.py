@@ -32,7 +32,8 @@ def mixed():
 def test_fleet_counts_models_firmware_and_wear(mixed):
     fleet = result("fleet", mixed, code=1)
     assert pick(fleet, "drive_count", "host_count", "critical_count", "warning_count", "ok_count") == (10, 0, 1, 1, 8)
-    assert [(model["model"], model["drive_count"], [tuple(each.values()) for each in model["firmware"]])
+    assert [(model["model"], model["drive_count"],
+             [pick(each, "revision", "drive_count", "usual") for each in model["firmware"]])
             for model in fleet["models"]] == [("Big", 8, [("2.0", 7, True), ("1.0", 1, False)]),
                                               ("Tie", 2, [("A", 1, False), ("B", 1, False)])]
     assert [each["usual_firmware"] for each in fleet["drives"]] == [None] * 9 + ["2.0"]
@@ -60,8 +61,8 @@ def test_fleet_finds_what_check_finds(mixed, options):
 def test_the_summary_says_what_it_left_out_and_csv_has_all(mixed):
     screen = text("fleet", mixed, "--rows", "1", code=1)
     assert screen.startswith("10 drives: 1 critical, 1 with a warning, 0 unknown, 8 ok.")
-    assert "need attention: 2 (1 left out)" in screen and "SN-T2" in screen and "SN-T1" not in screen
-    assert "left out" not in text("fleet", mixed, "--rows", "10", code=1)
+    assert "need attention (1 of 2 shown)" in screen and "SN-T2" in screen and "SN-T1" not in screen
+    assert " shown)" not in text("fleet", mixed, "--rows", "10", code=1)
     rows = list(csv.DictReader(io.StringIO(text("fleet", mixed, "-o", "csv", code=1))))
     assert len(rows) == 10 and pick(rows[1], "serial", "state", "alarms", "source_file") == (
         "SN-T1", "warning", "media_errors", "in/08")

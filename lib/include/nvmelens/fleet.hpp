@@ -20,7 +20,19 @@ struct FleetFinding {
     std::string id;
     Severity severity = Severity::info;
     std::string message;
+    std::vector<std::string> warnings{};
 };
+
+/// Whether a drive is due for replacement, the most pressing reason first.
+enum class Due : std::uint8_t {
+    failed,    ///< it or an endurance group has a fault that does not pass, such as being read-only or low on spare
+    worn_out,  ///< it or an endurance group has used all of its rated life
+    soon,      ///< its time left, in counted hours, is within the horizon
+    no,
+};
+
+/// The enumerator's name.
+std::string_view to_string(Due due);
 
 /// The summary of one drive's report. Unknown strings are empty.
 struct FleetDrive {
@@ -32,18 +44,39 @@ struct FleetDrive {
     std::string usual_firmware;          ///< the model's usual firmware, set only if this drive runs another
     std::string error;                   ///< the first thing that could not be read from the drive
     std::vector<FleetFinding> findings;  ///< worst first
+    std::optional<Due> due{};            ///< empty if the report cannot tell
+    std::optional<Amount> power_on_hours{};
+    std::optional<Amount> media_errors{};
+    std::optional<double> percent_per_year{};  ///< life used in 8760 counted hours, if there are enough to tell
 };
+
+/// Whether the drive is known to be due for replacement.
+inline bool is_due(const FleetDrive& drive) {
+    return drive.due.value_or(Due::no) != Due::no;
+}
 
 struct FirmwareCount {
     std::string revision;
     std::size_t drive_count = 0;
-    bool usual = false;  ///< more of the model's drives run this revision than any other
+    bool usual = false;             ///< more of the model's drives run this revision than any other
+    std::size_t alarm_count = 0;    ///< drives whose standing is warning or critical
+    std::size_t unknown_count = 0;  ///< drives whose standing is unknown
+    bool stands_out = false;  ///< its share of alarms exceeds the rest of its model's by more than chance explains
 };
 
 struct FleetModel {
+    /// A median or a share of fewer drives says too little about a model.
+    static constexpr std::size_t fewest_telling_drives = 5;
+
     std::string model;
     std::size_t drive_count = 0;
     std::vector<FirmwareCount> firmware;  ///< the commonest first
+    std::size_t alarm_count = 0;          ///< as in FirmwareCount
+    std::size_t unknown_count = 0;
+    std::size_t due_count = 0;
+    std::size_t due_unknown_count = 0;                ///< drives that may or may not be due
+    std::size_t wear_rate_count = 0;                  ///< drives that have a FleetDrive::percent_per_year
+    std::optional<double> median_percent_per_year{};  ///< of those, if they are enough
 };
 
 struct WearBand {
@@ -59,18 +92,24 @@ struct FleetGap {
 };
 
 struct Fleet {
+    static constexpr unsigned default_horizon_days = 90;
+
     std::vector<FleetDrive> drives;  ///< worst first, and then those that wear out soonest
     std::size_t host_count = 0;      ///< distinct hosts, not counting unknown ones
     std::size_t replaced_count = 0;  ///< superseded reports: see current_reports()
     std::vector<FleetModel> models;  ///< the commonest first
     std::vector<WearBand> wear;      ///< counts only the drives that report their wear
     std::vector<FleetGap> not_examined;
+    unsigned horizon_days = default_horizon_days;
+    std::vector<FleetDrive> due{};  ///< the drives that are due, in the order of Due, and then the soonest first
 };
 
 /// Judges reports as they come, and keeps under a kilobyte of each.
 class FleetSurvey {
 public:
-    explicit FleetSurvey(CheckPolicy policy = {}) : policy_(std::move(policy)) {}
+    /// `horizon_days` is how far ahead Due::soon looks.
+    explicit FleetSurvey(CheckPolicy policy = {}, unsigned horizon_days = Fleet::default_horizon_days)
+        : policy_(std::move(policy)), horizon_days_(horizon_days) {}
 
     void add(const DriveReport& report);
     /// Returns the summary and empties the survey. `without_reports` lists drives that have no report, as under vfio.
@@ -84,6 +123,7 @@ private:
     };
 
     CheckPolicy policy_;
+    unsigned horizon_days_;
     std::deque<Entry> entries_;
     std::vector<ReportStamp> stamps_;
     std::set<Subjects> gaps_;  ///< each distinct set is stored once, as most drives have the same

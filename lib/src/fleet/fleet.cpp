@@ -6,12 +6,13 @@
 #include <unordered_set>
 #include <utility>
 
+#include "fleet/parts.hpp"
 #include "released/absent.hpp"
 
 namespace nvmelens {
 namespace {
 
-FleetDrive summary_of(const DriveReport& report, Verdict& verdict) {
+FleetDrive summary_of(const DriveReport& report, Verdict& verdict, unsigned horizon_days) {
     FleetDrive drive{.host = report.host,
                      .device = report.node.device,
                      .serial = report.serial(),
@@ -33,11 +34,15 @@ FleetDrive summary_of(const DriveReport& report, Verdict& verdict) {
     }
     if (report.health) {
         drive.failed = failure_sign(*report.health, drive.firmware).has_value();
+        drive.power_on_hours = known(*report.health, &Health::power_on_hours);
+        drive.media_errors = known(*report.health, &Health::media_errors);
     }
     drive.findings.reserve(verdict.findings.size());
     for (Finding& finding : verdict.findings) {
-        drive.findings.push_back({std::move(finding.id), finding.severity, std::move(finding.message)});
+        drive.findings.push_back(
+            {std::move(finding.id), finding.severity, std::move(finding.message), std::move(finding.warnings)});
     }
+    forecast_wear(report, horizon_days, drive);
     return drive;
 }
 
@@ -52,35 +57,20 @@ auto urgency(const FleetDrive& drive) {
                       -std::int64_t{drive.percent_used.value_or(0)});
 }
 
-std::vector<FleetModel> count_models(std::vector<FleetDrive>& drives) {
-    std::map<std::string_view, std::map<std::string_view, std::vector<FleetDrive*>>> by_model;
-    for (FleetDrive& drive : drives) {
-        by_model[drive.model][drive.firmware].push_back(&drive);
-    }
-    const auto commoner = [](const auto& left, const auto& right) { return left.drive_count > right.drive_count; };
-    std::vector<FleetModel> models;
-    for (const auto& [name, by_firmware] : by_model) {
-        FleetModel model{std::string(name)};
-        for (const auto& [revision, running] : by_firmware) {
-            const FirmwareCount count{std::string(revision), running.size()};
-            model.drive_count += count.drive_count;
-            model.firmware.insert(std::ranges::upper_bound(model.firmware, count, commoner), count);
+std::vector<FleetDrive> drives_due(const std::vector<FleetDrive>& drives) {
+    std::vector<std::tuple<std::optional<Due>, std::int64_t, std::size_t>> order;
+    for (std::size_t index = 0; index < drives.size(); ++index) {
+        if (const FleetDrive& drive = drives[index]; is_due(drive)) {
+            order.emplace_back(drive.due, drive.due == Due::soon ? drive.remaining_hours.value_or(0) : 0, index);
         }
-        FirmwareCount& first = model.firmware.front();
-        first.usual = !name.empty() && !first.revision.empty() &&
-                      (model.firmware.size() == 1 || commoner(first, model.firmware[1]));
-        for (const auto& [revision, running] : by_firmware) {
-            for (FleetDrive* const drive : running) {
-                drive->usual_firmware =
-                    first.usual && !revision.empty() && revision != first.revision ? first.revision : "";
-            }
-        }
-        models.push_back(std::move(model));
     }
-    std::ranges::sort(models, [](const FleetModel& left, const FleetModel& right) {
-        return std::tie(right.drive_count, left.model) < std::tie(left.drive_count, right.model);
-    });
-    return models;
+    std::ranges::sort(order);
+    std::vector<FleetDrive> due;
+    due.reserve(order.size());
+    for (const auto& [reason, hours, index] : order) {
+        due.push_back(drives[index]);
+    }
+    return due;
 }
 
 std::vector<WearBand> count_wear(const std::vector<FleetDrive>& drives) {
@@ -118,7 +108,8 @@ void FleetSurvey::add(const DriveReport& report) {
         }
     }
     stamps_.push_back(stamp_of(report, verdict));
-    entries_.push_back({summary_of(*AsEdited(report), verdict), &*gaps_.insert(std::move(subjects)).first});
+    entries_.push_back(
+        {summary_of(*AsEdited(report), verdict, horizon_days_), &*gaps_.insert(std::move(subjects)).first});
 }
 
 Fleet FleetSurvey::finish(const std::vector<NotExamined>& without_reports) {
@@ -141,7 +132,7 @@ Fleet FleetSurvey::finish(const std::vector<NotExamined>& without_reports) {
     }
     std::ranges::sort(order);
 
-    Fleet fleet{.replaced_count = entries_.size() - order.size()};
+    Fleet fleet{.replaced_count = entries_.size() - order.size(), .horizon_days = horizon_days_};
     fleet.drives.reserve(order.size());
     for (const auto& [rank, index] : order) {
         fleet.drives.push_back(std::move(entries_[index].drive));
@@ -149,7 +140,8 @@ Fleet FleetSurvey::finish(const std::vector<NotExamined>& without_reports) {
     entries_.clear();
     gaps_.clear();
     fleet.host_count = count_hosts(fleet.drives);
-    fleet.models = count_models(fleet.drives);
+    fleet.models = summarize_models(fleet.drives);
+    fleet.due = drives_due(fleet.drives);
     fleet.wear = count_wear(fleet.drives);
     for (const auto& [subject, count] : gaps) {
         fleet.not_examined.push_back({subject, count});

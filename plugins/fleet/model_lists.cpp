@@ -1,0 +1,140 @@
+#include "model_lists.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "nvmelens/fleet.hpp"
+
+namespace nvmelens::cli {
+namespace {
+
+/// How many drives of a model or a revision are in alarm, of those whose health is known.
+struct AlarmShare {
+    std::int64_t alarms = 0;
+    std::int64_t judged = 0;
+};
+
+AlarmShare alarm_share_of(View counts) {
+    return {counts["alarm_count"].count(), counts["drive_count"].count() - counts["unknown_count"].count()};
+}
+
+/// "5 of 7 (71 %)", with a percentage only where there are alarms, and enough drives for one.
+Cell alarm_share_cell(AlarmShare share) {
+    std::string text = fmt::format("{} of {}", share.alarms, share.judged);
+    if (share.alarms > 0 && std::cmp_greater_equal(share.judged, FleetModel::fewest_telling_drives)) {
+        const double percent = 100.0 * static_cast<double>(share.alarms) / static_cast<double>(share.judged);
+        text += percent < 1 ? " (< 1 %)" : fmt::format(" ({:.0f} %)", percent);
+    }
+    return {text};
+}
+
+/// A key for ranked_by() that puts the highest value first, and leaves out what is null or 0.
+auto highest_first(const char* key) {
+    return [key](View item) {
+        const double value = item[key].number().value_or(0);
+        return value > 0 ? std::optional(-value) : std::nullopt;
+    };
+}
+
+}  // namespace
+
+void draw_due_by_model(View result, FleetPage& page) {
+    const std::vector<View> due = result["due"].items();
+    std::map<std::string, std::map<std::string, std::int64_t>> reasons_by_model;
+    for (const View drive : due) {
+        ++reasons_by_model[drive["model"].text()][drive["due"].text()];
+    }
+    const std::int64_t unknown = result["due_unknown_count"].count();
+    const std::string horizon = count_in_words(result["horizon_days"].count(), "day");
+    const std::vector<View> models = ranked_by(result["models"].items(), highest_first("due_count"));
+    if (due.empty()) {
+        page.screen().heading(
+            fmt::format("No drive is {}due for replacement within {}", unknown > 0 ? "known to be " : "", horizon));
+    }
+    page.list(fmt::format("{} to replace within {}, by model", count_in_words(std::ssize(due), "drive"), horizon),
+              models, {.headings = {"DUE", "OF", "FAILED", "WORN OUT", "SOON", "MODEL"}}, [&](View model) {
+                  std::vector<Cell> row{cell(model["due_count"]), cell(model["drive_count"])};
+                  for (const char* const reason : {"failed", "worn_out", "soon"}) {
+                      const std::int64_t count = reasons_by_model[model["model"].text()][reason];
+                      row.push_back({std::to_string(count), count == 0 ? Style::dim : Style::plain, true});
+                  }
+                  row.push_back(cell(model["model"]));
+                  return row;
+              });
+    if (unknown > 0) {
+        page.screen().text(
+            fmt::format("{} may or may not be due: {} health or time left is not known.",
+                        count_in_words(unknown, due.empty() ? "drive" : "more drive"), unknown == 1 ? "its" : "their"),
+            2);
+    }
+    page.note("Time left is in counted hours. A drive that counts only its busy hours lasts longer by the clock.");
+}
+
+void draw_fastest_wearing_models(View result, FleetPage& page) {
+    const std::vector<View> models = ranked_by(result["models"].items(), highest_first("median_percent_per_year"));
+    page.list("Models that wear fastest", models, {.headings = {"MEDIAN WEAR", "FROM DRIVES", "IN ALARM", "MODEL"}},
+              [](View model) {
+                  const double median = model["median_percent_per_year"].number().value_or(0);
+                  return std::vector<Cell>{
+                      {.text = fmt::format("{:.1f} % a year", median), .right = true},
+                      {fmt::format("{} of {}", model["wear_rate_count"].count(), model["drive_count"].count())},
+                      alarm_share_cell(alarm_share_of(model)),
+                      cell(model["model"])};
+              });
+    if (!models.empty()) {
+        page.note("A year is 8760 counted hours. Drives with too few hours are left out.");
+    }
+}
+
+void draw_firmware_that_stands_out(View result, FleetPage& page) {
+    std::vector<View> revisions;
+    std::map<const Member*, View> model_of;
+    bool comparable = false;
+    for (const View model : result["models"].items()) {
+        const std::vector<View> all = model["firmware"].items();
+        comparable |= all.size() > 1 && model["alarm_count"].count() > 0;
+        for (const View revision : all) {
+            if (revision["stands_out"].is_true()) {
+                revisions.push_back(revision);
+                model_of[revision.members().data()] = model;
+            }
+        }
+    }
+    page.list("Firmware with more alarms than the rest of its model",
+              ranked_by(revisions, highest_first("alarm_count")),
+              {.headings = {"FIRMWARE", "IN ALARM", "THE REST", "MODEL"}}, [&](View revision) {
+                  const View model = model_of[revision.members().data()];
+                  const AlarmShare own = alarm_share_of(revision);
+                  const AlarmShare all = alarm_share_of(model);
+                  return std::vector<Cell>{cell(revision["revision"]), alarm_share_cell(own),
+                                           alarm_share_cell({all.alarms - own.alarms, all.judged - own.judged}),
+                                           cell(model["model"])};
+              });
+    if (!revisions.empty()) {
+        page.note("This shows no cause: those drives may also be older, or work harder.");
+    } else if (comparable) {
+        page.screen().heading("No firmware has clearly more alarms than the rest of its model");
+    }
+}
+
+void draw_commonest_models(View result, FleetPage& page) {
+    page.list(
+        "Models", result["models"].items(),
+        {.headings = {"DRIVES", "IN ALARM", "MODEL", "FIRMWARE (DRIVES)"}, .expendable = {"IN ALARM"}},
+        [&](View model) {
+            std::vector<std::string> counts;
+            for (const View firmware : model["firmware"].items()) {
+                counts.push_back(fmt::format("{} ({})", shown(firmware["revision"]), firmware["drive_count"].text()));
+            }
+            const AlarmShare share = alarm_share_of(model);
+            return std::vector<Cell>{cell(model["drive_count"]),
+                                     share.judged > 0 ? alarm_share_cell(share) : Cell{"-", Style::dim},
+                                     cell(model["model"]),
+                                     {page.first_of(std::move(counts))}};
+        });
+}
+
+}  // namespace nvmelens::cli

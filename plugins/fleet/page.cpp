@@ -1,0 +1,70 @@
+#include "page.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cli/shared/findings.hpp"
+#include "nvmelens/text.hpp"
+
+namespace nvmelens::cli {
+
+void FleetPage::list(std::string_view title, const std::vector<View>& items, Grid grid, const RowOf& row_of) {
+    if (items.empty()) {
+        return;
+    }
+    const std::size_t count = std::min(items.size(), rows_);
+    rows_left_out_ |= count < items.size();
+    screen_.heading(count < items.size() ? fmt::format("{} ({} of {} shown)", title, count, items.size())
+                                         : std::string(title));
+    grid.indent = 2;
+    std::ranges::transform(std::span(items).first(count), std::back_inserter(grid.rows), row_of);
+    if (const auto paths = std::ranges::find(grid.headings, "DRIVE"); paths != grid.headings.end()) {
+        const auto column = static_cast<std::size_t>(paths - grid.headings.begin());
+        paths_shortened_ |= draw_with_short_paths(std::move(grid), column, places_, screen_);
+    } else {
+        screen_.add(std::move(grid));
+    }
+}
+
+std::string FleetPage::first_of(std::vector<std::string> parts) {
+    if (const std::size_t all = parts.size(); all > rows_) {
+        parts.resize(rows_);
+        parts.push_back(fmt::format("{} more", all - rows_));
+        rows_left_out_ = true;
+    }
+    return join(parts);
+}
+
+void FleetPage::finish() {
+    std::vector<std::string> hints;
+    if (rows_left_out_) {
+        hints.emplace_back("`--rows N` shows more of each list, and `-o csv` every drive.");
+    }
+    if (paths_shortened_) {
+        hints.emplace_back("`| cat` shows whole paths.");
+    }
+    if (!hints.empty()) {
+        screen_.gap();
+        screen_.text(join(hints, " "), 0, Style::dim);
+    }
+}
+
+std::string count_in_words(std::int64_t count, std::string_view noun) {
+    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::vector<View> ranked_by(const std::vector<View>& items, const std::function<std::optional<double>(View)>& key) {
+    std::vector<std::pair<double, std::size_t>> order;
+    for (std::size_t index = 0; index < items.size(); ++index) {
+        if (const std::optional<double> rank = key(items[index])) {
+            order.emplace_back(*rank, index);
+        }
+    }
+    std::ranges::sort(order);
+    std::vector<View> ranked(order.size());
+    std::ranges::transform(order, ranked.begin(), [&](const auto& entry) { return items[entry.second]; });
+    return ranked;
+}
+
+}  // namespace nvmelens::cli
