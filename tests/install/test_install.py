@@ -95,7 +95,7 @@ def assert_complete(usr):
     for name in ["man/man1/nvmelens.1", "bash-completion/completions/nvmelens", "zsh/vendor-completions/_nvmelens",
                  "zsh/site-functions/_nvmelens", "fish/vendor_completions.d/nvmelens.fish",
                  "nvmelens/nvmelens.schema.json", "doc/nvmelens/copyright",
-                 "nvmelens/contrib/systemd/nvmelens-metrics.timer"]:
+                 "nvmelens/contrib/systemd/nvmelens-metrics.timer", "nvmelens/contrib/grafana/nvmelens.json"]:
         assert list((usr / "share" / name).parent.glob(Path(name).name + "*")), name  # rpmbuild compresses man pages
 
 
