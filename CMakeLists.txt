@@ -9,6 +9,9 @@ option(NVMELENS_FUZZERS "Build the libFuzzer targets, which need clang" OFF)
 option(NVMELENS_SANITIZE "Build with ASan and UBSan" OFF)
 option(NVMELENS_STATIC "Link the tool statically, for copying to other hosts" OFF)
 option(NVMELENS_WERROR "Treat warnings as errors" OFF)
+include(CMakeDependentOption)
+# Linters and editors need a command for each file in compile_commands.json.
+cmake_dependent_option(NVMELENS_UNITY "Compile the sources in a few large units" ON "NOT CMAKE_EXPORT_COMPILE_COMMANDS" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

@@ -16,7 +16,7 @@ function(nvmelens_layer target)
     add_library(${target} STATIC ${ARGN})
     # Mostly tables that are built once: small code starts sooner, and compiles faster.
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Os>)
-    nvmelens_precompile(${target})
+    nvmelens_share_compilation(${target})
 endfunction()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS model/*.cpp render/*.cpp shared/*.cpp shell/*.cpp)

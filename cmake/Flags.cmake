@@ -26,7 +26,20 @@ if(NVMELENS_FUZZERS)
     add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
-# The standard headers cost more to compile than most files here, so each target precompiles them.
+# Static libraries need not wait for each other.
+set(CMAKE_OPTIMIZE_DEPENDENCIES ON)
+
+# Most of a file's compile time goes into the standard library's templates and the report's copy functions, again for
+# each file. One large unit does that work once; its price is that two private things in it cannot have the same name.
+# Without it, precompiled headers save a part of the work.
+function(nvmelens_share_compilation target)
+    if(NVMELENS_UNITY)
+        set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    else()
+        nvmelens_precompile(${target})
+    endif()
+endfunction()
+
 function(nvmelens_precompile target)
     target_precompile_headers(${target} PRIVATE <algorithm> <array> <chrono> <deque> <functional> <map> <memory>
                               <optional> <set> <span> <string> <variant> <vector> <fmt/core.h> ${ARGN})

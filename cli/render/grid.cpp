@@ -20,7 +20,7 @@ constexpr std::size_t min_width_on_terminal = 24;
 constexpr std::size_t min_width_in_pipe = 40;
 
 /// The rows as they are drawn, with the headings as the first.
-struct Layout {
+struct GridLayout {
     std::vector<Cells> rows;
     std::vector<std::size_t> widths;
     std::size_t total = 0;
@@ -42,8 +42,8 @@ std::string with_bar(const Cell& cell) {
 }
 
 /// Gives each column the width of its widest cell, and then narrows the last towards `room`, but not below `least`.
-Layout lay_out(const Grid& grid, bool bars, std::size_t room, std::size_t least) {
-    Layout layout{grid.rows};
+GridLayout lay_out(const Grid& grid, bool bars, std::size_t room, std::size_t least) {
+    GridLayout layout{grid.rows};
     if (!grid.headings.empty()) {
         layout.rows.insert(layout.rows.begin(), heading_row(grid));
     }
@@ -119,7 +119,7 @@ void Screen::add(Grid grid) {
         }
     }
     const std::size_t room = terminal_.columns.value_or(prose_width);
-    Layout layout = lay_out(grid, true, room, terminal_.columns ? min_width_on_terminal : min_width_in_pipe);
+    GridLayout layout = lay_out(grid, true, room, terminal_.columns ? min_width_on_terminal : min_width_in_pipe);
     std::vector<std::string> dropped;
     if (layout.total > width()) {
         Grid narrower = grid;

@@ -46,7 +46,7 @@ const Fields<AtomicVerdict>& fields_of() {
 namespace cli {
 namespace {
 
-const Option size_option{"--size", "BYTES", "The length of the write, such as a database's page", {}, true};
+const Option write_size_option{"--size", "BYTES", "The length of the write, such as a database's page", {}, true};
 
 /// The kernel's atomic write limits for `operand` if it is a path on `device`, and otherwise for `device` itself.
 AtomicPath ask_kernel(const std::string& operand, const std::string& device) {
@@ -64,7 +64,7 @@ AtomicPath ask_kernel(const std::string& operand, const std::string& device) {
 
 void run_align_atomic(Context& context) {
     const Arguments& arguments = context.arguments;
-    const std::uint64_t size = arguments.size(size_option).value_or(0);
+    const std::uint64_t size = arguments.size(write_size_option).value_or(0);
     if (chosen_unit(arguments)) {
         context.outcome.warnings.push_back(
             {"unit_not_atomic", "--unit changes nothing here: a drive's write unit is no promise against tearing"});
@@ -136,7 +136,7 @@ CommandSpec align_atomic_command() {
             "or volume and the file system, and names the one that says no. It writes nothing. It cannot tell before "
             "Linux 6.11, and never says yes of a saved drive.",
         .access = Access::one_drive,
-        .options = {size_option, unit_option(), shared().nsid},
+        .options = {write_size_option, unit_option(), shared().nsid},
         .formats = text_formats(),
         .examples = {{"/var/lib/mysql/ibdata1 --size 16k", "See whether a database could drop its double writes"},
                      {"nvme0n1 --size 16k --demo", "See a drive's own limit"}},

@@ -12,7 +12,7 @@ constexpr std::size_t least_columns = 16;
 /// Width of the indent plus a label such as "granularity 128 KiB".
 constexpr std::size_t label_columns = 26;
 
-uint128 bytes_in(View value) {
+uint128 bytes_or_zero(View value) {
     return static_cast<std::uint64_t>(value.integer().value_or(0));
 }
 
@@ -42,8 +42,8 @@ struct Window {
     [[nodiscard]] std::string bars(const std::vector<View>& ranges, uint128 origin) const {
         std::string line(columns + 1, ' ');
         for (const View range : ranges) {
-            const uint128 from = origin + bytes_in(range["offset_bytes"]);
-            const std::size_t last = column(from + bytes_in(range["length_bytes"]));
+            const uint128 from = origin + bytes_or_zero(range["offset_bytes"]);
+            const std::size_t last = column(from + bytes_or_zero(range["length_bytes"]));
             for (std::size_t i = column(from); i <= last; ++i) {
                 line[i] = i == column(from) || i == last ? '|' : '=';
             }
@@ -56,10 +56,10 @@ struct Window {
 
 void draw_diagram(View result, Screen& screen) {
     const View rules = result["rules"];
-    const uint128 origin = bytes_in(result["origin_bytes"]);
-    const uint128 start = origin + bytes_in(result["io.offset_bytes"]);
-    const uint128 end = start + bytes_in(result["io.length_bytes"]);
-    const uint128 alignment = std::max<uint128>(bytes_in(rules["alignment_bytes"]), 1);
+    const uint128 origin = bytes_or_zero(result["origin_bytes"]);
+    const uint128 start = origin + bytes_or_zero(result["io.offset_bytes"]);
+    const uint128 end = start + bytes_or_zero(result["io.length_bytes"]);
+    const uint128 alignment = std::max<uint128>(bytes_or_zero(rules["alignment_bytes"]), 1);
     const Window window{
         start / alignment * alignment, (end + alignment - 1) / alignment * alignment,
         std::clamp(screen.width(), label_columns + least_columns, label_columns + most_columns) - label_columns};
@@ -68,14 +68,14 @@ void draw_diagram(View result, Screen& screen) {
     const auto add_marks = [&](const char* name, View spacing, uint128 first, char between) {
         if (!spacing.null()) {
             grid.rows.push_back({{fmt::format("{} {}", name, shown(spacing))},
-                                 {window.marks(bytes_in(spacing), first, between), Style::dim}});
+                                 {window.marks(bytes_or_zero(spacing), first, between), Style::dim}});
         }
     };
     add_marks("alignment", rules["alignment_bytes"], 0, '-');
     add_marks("granularity", rules["granularity_bytes"], (start + alignment - 1) / alignment * alignment, '-');
     add_marks("boundary", rules["boundary_bytes"], 0, '.');
     add_marks("zone", rules["zone_bytes"], 0, '.');
-    add_marks("atomic", rules["atomic_boundary_bytes"], bytes_in(rules["atomic_boundary_offset_bytes"]), '.');
+    add_marks("atomic", rules["atomic_boundary_bytes"], bytes_or_zero(rules["atomic_boundary_offset_bytes"]), '.');
     grid.rows.push_back(
         {{result["op"].text()},
          {window.bars({result["io"]}, origin), result["conforms"].is_true() ? Style::good : Style::bad}});

@@ -47,7 +47,7 @@ const Fields<Verdict>& fields_of() {
 namespace nvmelens::cli {
 namespace {
 
-Option baseline_option() {
+Option check_baseline_option() {
     return Option{"--baseline", "PATH",
                   "An earlier reading: counts that have not grown since are info, and what has worsened is a warning"}
         .as_input();
@@ -79,7 +79,7 @@ std::vector<Finding> missing_drives(const Snapshot& baseline, const std::vector<
 
 void run_check(Context& context) {
     const CheckPolicy policy = chosen_policy(context.arguments);
-    const std::optional<std::string> baseline_path = context.arguments.text(baseline_option());
+    const std::optional<std::string> baseline_path = context.arguments.text(check_baseline_option());
     const Snapshot baseline = baseline_path ? load_to_compare(context, *baseline_path) : Snapshot();
 
     std::vector<DriveReport> reports = visit_targets(context, read_for_check);
@@ -194,7 +194,7 @@ Sheet check_sheet(View envelope) {
 
 CommandSpec check_command() {
     std::vector<Option> options = policy_options();
-    options.insert(options.begin(), baseline_option());
+    options.insert(options.begin(), check_baseline_option());
     return {
         .name = "check",
         .summary = "Find what is wrong: health, logs, links, and breaches of the specification",

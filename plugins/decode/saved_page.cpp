@@ -48,7 +48,7 @@ Bytes dumped_page(const std::vector<DumpedPage>& dumps, const ChosenPage& kind) 
 }
 
 /// The file's page. Zero padding to a multiple of its size is fine; other excess means a wrong kind or stray text.
-Bytes page_bytes(const std::string& contents, const ChosenPage& kind) {
+Bytes parse_page_of_kind(const std::string& contents, const ChosenPage& kind) {
     const std::vector<DumpedPage> dumps = parse_smartctl_dumps(to_utf8(contents));
     Bytes page = dumps.empty() ? parse_saved_page(contents, kind.page_bytes) : dumped_page(dumps, kind);
     if (!kind.may_go_on && page.size() > kind.page_bytes &&
@@ -71,7 +71,7 @@ std::vector<SavedPage> own_pages(const Arguments& arguments, const std::vector<T
             page.name.find("Descriptors") != std::string::npos) {
             continue;
         }
-        const Bytes bytes = page_bytes(page.dump, kind);
+        const Bytes bytes = parse_page_of_kind(page.dump, kind);
         if (!kind.may_go_on || kind.shape().type != Type::array || last == nullptr || last->device != page.device) {
             pages.push_back({.arguments = arguments, .id = page.id()});
         }
@@ -121,7 +121,7 @@ PagesOrReport read_pages(const Arguments& arguments, const std::string& contents
     // Prefer a complete dump to a report in the same file, except for Feature 1Ch: its report also has the index.
     std::optional<Error> dump_fault;
     try {
-        Bytes bytes = page_bytes(contents, kind);
+        Bytes bytes = parse_page_of_kind(contents, kind);
         if (reports.empty() || (bytes.size() >= kind.page_bytes && section != Section::performance)) {
             return {{{arguments, std::move(bytes)}}};
         }
@@ -182,7 +182,7 @@ PagesOrReport load_pages(const Arguments& arguments, const std::string& path,
     }
     if (nvm_path && found.pages.size() == 1) {
         found.pages[0].nvm_namespace = naming(*nvm_path, [](const std::string& contents) {
-            return page_bytes(contents, {{.page_bytes = identify_bytes}});
+            return parse_page_of_kind(contents, {{.page_bytes = identify_bytes}});
         });
     }
     return found;

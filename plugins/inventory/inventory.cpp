@@ -11,8 +11,10 @@ namespace {
 
 const Option& sections_option() {
     static const Option option = [] {
-        Option sections{
-            "--sections", "A,B", "Read only these; by default, all but FDP, OCP's and NVMe-MI's", {"default", "all"}};
+        Option sections{"--sections",
+                        "A,B",
+                        "Read only these; by default, all but FDP, the vendors' and NVMe-MI's",
+                        {"default", "all"}};
         for (const Section section : all_sections()) {
             sections.choices.push_back(to_string(section));
         }
@@ -33,6 +35,9 @@ std::set<Section> chosen_sections(const Arguments& arguments) {
             throw arguments.invalid(sections_option(), "a list of " + alternatives(sections_option().choices));
         }
         chosen.merge(named);
+    }
+    if (arguments.has(vendor_logs_option())) {
+        chosen.insert(Section::vendor_smart);
     }
     return chosen;
 }
@@ -73,8 +78,8 @@ CommandSpec inventory_command() {
         .name = "inventory",
         .summary = "Read everything that is safe to read, from every drive",
         .description =
-            "It sends only what a drive says that it supports, reads each page once, and leaves pending events "
-            "alone, so it can run every minute.",
+            "Without --vendor-logs it sends only what a drive says that it supports. It reads each page once and "
+            "leaves pending events alone, so it can run every minute.",
         .options = {sections_option(), vendor_logs_option()},
         .formats = {Format::normal, Format::json, Format::ndjson, Format::csv, Format::prometheus, Format::hex,
                     Format::binary},

@@ -23,10 +23,10 @@ Value decode_group(SavedPage& page) {
         page.bytes, page.id ? std::optional(static_cast<std::uint16_t>(*page.id)) : std::nullopt));
 }
 
-const Option group_option{"-g,--group-id", "ID", "Only this endurance group"};
+const Option group_id_option{"-g,--group-id", "ID", "Only this endurance group"};
 
 void run_log_endurance(Context& context) {
-    const SectionQuery query{.endurance_group = context.arguments.number<std::uint16_t>(group_option, 1),
+    const SectionQuery query{.endurance_group = context.arguments.number<std::uint16_t>(group_id_option, 1),
                              .probe_groups = !context.reads_capture()};
     read_drives(context, request_for(Section::endurance_groups), pages_of(opcode::get_log, log_id::endurance_group),
                 query);
@@ -65,7 +65,7 @@ CommandSpec log_endurance_command() {
         .description =
             "Several groups are shown as a table, and a single one in full. To find a group that holds nothing, it "
             "asks for the list of groups even where that is optional; the drive may log that as an error.",
-        .options = {group_option},
+        .options = {group_id_option},
         .examples = {{"--demo", "Compare all groups"}, {"nvme0 -g 1 --demo", "Show every field of one"}},
         .run = run_log_endurance,
         .draw = draw_log_endurance,

@@ -52,7 +52,7 @@ DriveReport read_for_wear(Drive& drive, const SectionQuery& query, bool with_fai
 }
 
 /// Judges the drive, then drops errors (except timeouts) from logs that only the verdict needs, so scripts go on.
-Verdict judge_and_trim(DriveReport& report) {
+Verdict judge_for_wear(DriveReport& report) {
     Verdict verdict = judge(report);
     std::erase_if(report.errors, [](const SectionError& entry) {
         return is_only_judged(entry) && entry.error.kind() != ErrorKind::timeout;
@@ -67,16 +67,17 @@ void run_wear(Context& context) {
     };
     add_reports(
         context, visit_targets(context, read), {Section::wear},
-        [](const Command& command) { return command.opcode == opcode::get_log; }, judge_and_trim);
+        [](const Command& command) { return command.opcode == opcode::get_log; }, judge_for_wear);
 }
 
 Cell remark_on(View drive) {
-    if (const View failure = drive["wear.failure"]; !failure.null()) {
-        return {"failed: " + failure.text(), Style::bad};
+    std::vector<std::string> briefs;
+    for (const View alarm : drive["verdict.alarms"].items()) {
+        add_briefs(alarm_words(alarm), briefs);
     }
-    if (const std::vector<View> alarms = drive["verdict.alarms"].items(); !alarms.empty()) {
-        return {alarms.front()["id"].text() + (alarms.size() > 1 ? fmt::format(", {} more", alarms.size() - 1) : ""),
-                state_style(drive["verdict.state"].text())};
+    if (!briefs.empty()) {
+        const std::string more = briefs.size() > 1 ? fmt::format(", {} more", briefs.size() - 1) : "";
+        return {briefs.front() + more, state_style(drive["verdict.state"].text())};
     }
     const View wear = drive["wear"];
     if (wear.null() || !wear["life_reported"].is_true()) {

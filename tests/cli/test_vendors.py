@@ -27,7 +27,7 @@ def smart(units):
 
 
 def imported(report):
-    return drive("inventory", "--from", "-", input=report.encode())
+    return drive("inventory", "--vendor-logs", "--from", "-", input=report.encode())
 
 
 def warnings(report):
@@ -86,7 +86,7 @@ def test_a_count_that_is_cut_short_or_damaged_is_left_out():
 
 def test_a_saved_inventory_keeps_the_page_and_its_vendor():
     report = (identify(0x8086) + smart(smart_units(HOST, MIB_32)) + BEFORE_1_14).encode()
-    saved = text("inventory", "--from", "-", "-o", "json", input=report).encode()
+    saved = text("inventory", "--vendor-logs", "--from", "-", "-o", "json", input=report).encode()
     assert drive("intel", "smart", "--from", "-", input=saved)["vendor_smart"]["media_written_bytes"] == NAND * MIB_32
     assert envelope("samsung", "smart", "--from", "-", input=saved)["drives"][0]["vendor_smart"] is None
     assert text("wear", "--from", "-", "-o", "csv", input=saved).splitlines()[1].endswith(",9000")

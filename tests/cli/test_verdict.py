@@ -66,12 +66,12 @@ def test_the_alert_rules_fire_where_check_does(capture, tmp_path):
     ({"used": 1, "hours": 51_000}, 5_049_000, "> 10 y"),
     ({"used": 50, "hours": 200_000}, 200_000, "> 10 y"),
     ({"used": 50, "hours": 200_001}, None, "  -  hours too few or impossible"),
-    ({"warnings": 1}, None, "failed: spare"),
-    ({"warnings": 4}, None, "failed: reliability"),
-    ({"warnings": 8, "used": 0}, None, "failed: read_only"),
-    ({"warnings": 2, "used": 50}, 4000, "critical_warning"),
-    ({"warnings": 4, "used": 104, "hours": 50}, 0, "failed: reliability"),
-    ({"firmware": b"ERRORMOD", "used": 255}, None, "failed: failure_mode"),
+    ({"warnings": 1}, None, "spare low"),
+    ({"warnings": 4}, None, "reliability degraded"),
+    ({"warnings": 8, "used": 0}, None, "read-only"),
+    ({"warnings": 2, "used": 50}, 4000, "too hot or cold"),
+    ({"warnings": 4, "used": 104, "hours": 50}, 0, "reliability degraded"),
+    ({"firmware": b"ERRORMOD", "used": 255}, None, "drive failed"),
 ])
 def test_time_left(capture, values, hours, shown):
     path = drive_with(capture, **values)

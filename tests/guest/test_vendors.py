@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 
 import pytest
 from rig import GET_LOG, node, one_kernel
@@ -26,7 +27,9 @@ def ratios(*arguments):
 def test_polling_asks_only_the_drive_that_announces_it(log):
     assert ratios() == [(None, None), RATIOS[1], (None, None)]
     run("capture", *map(node, VENDORS), "--output", "polled.json")
-    assert 'nvmelens_vendor_smart_max_erase_cycles{' in text("inventory", *map(node, VENDORS), "-o", "prometheus")
+    metrics = text("inventory", *map(node, VENDORS), "--sections", "wear,vendor_smart", "-o", "prometheus")
+    assert re.findall(r"^nvmelens_(?:wear_write_amplification|vendor_smart_max_erase_cycles)\S+ (.*)", metrics,
+                      re.MULTILINE) == ["0.89", "2"]
     assert asked_for_the_log(log) == {"solidigm"}
     assert ratios("--from", "polled.json") == [(None, None), RATIOS[1], (None, None)]
 
@@ -41,7 +44,7 @@ def test_the_flag_asks_these_vendors_once_and_no_other(log):
 
 def test_a_vendors_command_leaves_other_drives_alone(log):
     for command, name in (("intel", "pm9a3"), ("samsung", "intel"), ("intel", "consumer")):
-        assert "so none was asked for" in failure(command, "smart", node(name), code=4)
+        assert "so none was asked for" in failure(command, "smart", node(name), code=3)
     assert asked_for_the_log(log) == set()
     page = drive("samsung", "smart", node("pm9a3"))["vendor_smart"]
     assert pick(page, "write_amplification", "unit_bytes", "media_written_bytes") == (2.5, 512_000, 2_560_000_000_000)
@@ -66,6 +69,6 @@ def test_nvme_cli_reads_the_same_and_its_output_is_imported(tool):
     for output in (as_json, other_tool(tool, "intel", "smart-log-add", device),
                    other_tool(tool, "solidigm", "smart-log-add", device),
                    other_tool(tool, "solidigm", "smart-log-add", device, "-o", "json")):
-        imported = drive("inventory", "--from", "-", input=standard + output)
+        imported = drive("inventory", "--vendor-logs", "--from", "-", input=standard + output)
         assert imported["vendor_smart"] == ours | {"uuid_index": None}, output.decode()
         assert pick(imported["wear"], "write_amplification", "write_amplification_source") == RATIOS[0]

@@ -20,7 +20,7 @@ enum class ErrorKind : std::uint8_t {
 /// The enumerator's name.
 std::string_view to_string(ErrorKind kind);
 
-/// The library's only exception. what() names the cause and the next step; the caller knows the drive.
+/// Trouble with a drive, a file or an argument. what() names the cause and the next step; the caller knows the drive.
 class Error : public std::runtime_error {
 public:
     Error(ErrorKind kind, const std::string& message, int os_error = 0, std::optional<std::uint16_t> nvme_status = {})

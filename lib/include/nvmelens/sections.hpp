@@ -26,7 +26,7 @@
     SECTION(self_tests, by_default, read_self_tests(drive)) \
     SECTION(fdp, if_asked, read_fdp(drive)) \
     SECTION(detached_namespaces, by_default, read_detached_namespaces(drive, query.nsids)) \
-    SECTION(vendor_smart, by_default, read_queried_vendor_smart(drive, query))
+    SECTION(vendor_smart, if_asked, read_queried_vendor_smart(drive, query))
 // clang-format on
 
 namespace nvmelens {

@@ -244,7 +244,7 @@ bool check_namespace(const DriveNode& drive, const NamespaceNode& node, const Al
 }
 
 /// An NSID may have several nodes, and then its entries name their controller.
-const NamespaceNode* node_of(const DriveNode& drive, const Namespace& entry) {
+const NamespaceNode* kernel_node_of(const DriveNode& drive, const Namespace& entry) {
     if (entry.device) {
         return drive.find_block_node(*entry.device);
     }
@@ -261,7 +261,7 @@ LayoutAudit audit_drive(const DriveReport& report) {
     std::vector<Finding>& findings = audit.findings;
     bool has_hints = false;
     for (const Namespace& entry : *report.namespaces) {
-        const NamespaceNode* const node = node_of(report.node, entry);
+        const NamespaceNode* const node = kernel_node_of(report.node, entry);
         if (node == nullptr || node->device.empty()) {
             findings.push_back(make_finding("not_examined", report.node.device,
                                             fmt::format("namespace {} has no block device", entry.nsid.value_or(0))));

@@ -20,6 +20,7 @@ public:
         const Capabilities& supports = drive_.controller().supports;
         step([&] { command_selects_uuid(drive_, opcode::identify); });
         step([&] { read_ocp_smart(drive_); });
+        step([&] { read_vendor_smart(drive_); });
         step([&] { read_fdp(drive_); });
         step([&] { read_vpd(drive_); });
         step([&] { read_ports(drive_); });

@@ -10,7 +10,7 @@ namespace {
 
 /// The lower of the drive's and the port's maximum. Empty unless both are known, or a slow slot would look faulty.
 template <class Number>
-std::optional<Number> expected(std::optional<Number> drive, std::optional<Number> port) {
+std::optional<Number> expected_of_link(std::optional<Number> drive, std::optional<Number> port) {
     return drive && port ? std::optional(std::min(*drive, *port)) : std::nullopt;
 }
 
@@ -26,8 +26,8 @@ std::string rate(std::optional<double> speed_gts, std::optional<unsigned> width)
 
 void check_rate(const PcieLink& link, const PcieLink* before, Findings& findings) {
     const std::string fact = fmt::format("the link at {} runs at {}", link.address, rate(link.speed_gts, link.width));
-    const std::optional<double> speed = expected(link.max_speed_gts, link.port_max_speed_gts);
-    const std::optional<unsigned> width = expected(link.max_width, link.port_max_width);
+    const std::optional<double> speed = expected_of_link(link.max_speed_gts, link.port_max_speed_gts);
+    const std::optional<unsigned> width = expected_of_link(link.max_width, link.port_max_width);
     if (before != nullptr && (below(link.speed_gts, before->speed_gts) || below(link.width, before->width))) {
         findings.add("pcie_link_slow", Severity::warning,
                      fmt::format("{}, down from {}", fact, rate(before->speed_gts, before->width)));

@@ -101,9 +101,9 @@ struct Pair {
     const Item& now;
 };
 
-class Comparison {
+class ConfigurationDiff {
 public:
-    Comparison(const DriveReport& before, const DriveReport& after, Findings& findings)
+    ConfigurationDiff(const DriveReport& before, const DriveReport& after, Findings& findings)
         : before_(before), after_(after), findings_(findings) {}
 
     void run() {
@@ -292,7 +292,7 @@ private:
 }  // namespace
 
 void add_configuration_changes(const DriveReport& before, const DriveReport& after, Findings& findings) {
-    Comparison(before, after, findings).run();
+    ConfigurationDiff(before, after, findings).run();
 }
 
 }  // namespace nvmelens

@@ -11,10 +11,8 @@
 namespace nvmelens {
 namespace {
 
-using hex_rows::Row;
-
 /// Tells a dump from a binary page. Pages hold control bytes that no terminal prints, or only FFh (a blank EEPROM).
-bool is_text(std::string_view text) {
+bool is_plain_text(std::string_view text) {
     const auto is_binary_byte = [](char c) {
         constexpr std::string_view terminal_controls = "\t\n\v\f\r\x1b\a\b\x0e\x0f\x1a";
         return static_cast<unsigned char>(c) < 0x20 && terminal_controls.find(c) == std::string_view::npos;
@@ -23,7 +21,7 @@ bool is_text(std::string_view text) {
 }
 
 /// Appends the row's bytes, over and over, until there are `size` in all.
-void fill_to(Bytes& bytes, const Row& row, std::size_t size) {
+void fill_to(Bytes& bytes, const hex_rows::Row& row, std::size_t size) {
     if (size > max_saved_page_bytes) {
         throw hex_rows::fault(row.line, "takes the page past the limit of 1 MiB; check that it is the right file");
     }
@@ -37,11 +35,11 @@ void fill_to(Bytes& bytes, const Row& row, std::size_t size) {
 }
 
 /// Joins rows whose offsets are in `radix`, checking that each starts where the last one ended.
-Bytes join_rows(const std::vector<Row>& rows, int radix) {
+Bytes join_rows(const std::vector<hex_rows::Row>& rows, int radix) {
     Bytes bytes;
     std::size_t dump_start = 0;
-    const Row* previous = nullptr;
-    for (const Row& row : rows) {
+    const hex_rows::Row* previous = nullptr;
+    for (const hex_rows::Row& row : rows) {
         const std::size_t offset = hex_rows::offset_of(row, radix);
         if (previous != nullptr && offset == 0 && !row.bytes.empty() && !previous->repeats) {
             // A further dump, such as the next page of a list.
@@ -73,7 +71,7 @@ Bytes join_rows(const std::vector<Row>& rows, int radix) {
 }
 
 /// od's offsets may be octal, decimal or hex. Tries each: only the right radix makes the rows contiguous.
-Bytes join_in_any_radix(const std::vector<Row>& rows, std::size_t expected_bytes) {
+Bytes join_in_any_radix(const std::vector<hex_rows::Row>& rows, std::size_t expected_bytes) {
     const bool could_be_od = rows.front().offset.size() == 7 && !rows.front().colon;
     std::vector<Bytes> readings;
     std::optional<Error> first_error;
@@ -125,8 +123,8 @@ std::string format_hex_dump(ByteView bytes) {
 Bytes parse_saved_page(std::string_view contents, std::size_t expected_bytes) {
     const std::string text = to_utf8(std::string(contents));
     // A binary page can be mistaken for UTF-16 text, but then no rows of hex are found in it.
-    const bool binary_as_saved = !is_text(contents);
-    if (std::vector<DumpedPage> pages = is_text(text) ? parse_smartctl_dumps(text) : std::vector<DumpedPage>();
+    const bool binary_as_saved = !is_plain_text(contents);
+    if (std::vector<DumpedPage> pages = is_plain_text(text) ? parse_smartctl_dumps(text) : std::vector<DumpedPage>();
         !pages.empty()) {
         if (pages.size() > 1) {
             throw Error(ErrorKind::usage,
@@ -134,7 +132,7 @@ Bytes parse_saved_page(std::string_view contents, std::size_t expected_bytes) {
         }
         return std::move(pages.front().bytes);
     }
-    const std::vector<Row> rows = is_text(text) ? hex_rows::read(text) : std::vector<Row>();
+    const std::vector<hex_rows::Row> rows = is_plain_text(text) ? hex_rows::read(text) : std::vector<hex_rows::Row>();
     if (rows.empty() && !contents.empty() && (binary_as_saved || contents.size() == expected_bytes)) {
         return {contents.begin(), contents.end()};
     }
@@ -147,7 +145,7 @@ Bytes parse_saved_page(std::string_view contents, std::size_t expected_bytes) {
         return join_in_any_radix(rows, expected_bytes);
     }
     Bytes bytes;
-    for (const Row& row : rows) {
+    for (const hex_rows::Row& row : rows) {
         fill_to(bytes, row, bytes.size() + row.bytes.size());
     }
     return bytes;

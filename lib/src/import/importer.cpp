@@ -16,7 +16,7 @@ namespace nvmelens::imported {
 namespace {
 
 using pasted::Line;
-constexpr std::size_t npos = std::string_view::npos;
+using pasted::npos;
 
 /// The node that a line names, if it names just one.
 std::string only_node(std::string_view line) {

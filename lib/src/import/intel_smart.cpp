@@ -30,10 +30,10 @@ std::uint8_t intel_entry_named(std::string_view name) {
     return found == names.end() ? 0 : found->second;
 }
 
-/// `figures` are the normalized value, and then the count, or the least, most and mean erase cycles.
+/// `figures` are the normalized value, and then the count, or its three parts: the least, most and mean erase cycles.
 void add_intel_entry(std::uint8_t id, const std::vector<std::optional<uint128>>& figures, std::string_view where,
                      Draft& draft) {
-    const std::size_t counts = id == intel_entry::erase_cycles ? 3 : 1;
+    const std::size_t counts = id == intel_entry::erase_cycles && figures.size() > 2 ? 3 : 1;
     const std::size_t width = intel_entry::value_bytes / counts;
     const auto fits = [&](std::optional<uint128> figure) { return figure && *figure >> (8 * width) == 0; };
     if (figures.size() != 1 + counts || !std::ranges::all_of(figures, fits)) {

@@ -7,8 +7,6 @@
 namespace nvmelens::pasted {
 namespace {
 
-constexpr std::size_t npos = std::string_view::npos;
-
 /// The length of the terminal's escape sequence at the start of `text`.
 std::size_t escape_length(std::string_view text) {
     std::size_t last = 0;

@@ -10,6 +10,8 @@
 
 namespace nvmelens::pasted {
 
+inline constexpr std::size_t npos = std::string_view::npos;
+
 struct Line {
     std::size_t number = 0;     ///< from 1
     std::string text;           ///< cleaned()

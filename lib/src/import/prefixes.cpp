@@ -9,7 +9,6 @@
 namespace nvmelens::pasted {
 namespace {
 
-constexpr std::size_t npos = std::string_view::npos;
 constexpr std::size_t longest_prefix = 200;
 constexpr std::string_view digits = "0123456789";
 constexpr std::string_view prefix_ends = " \t:|]>-+#*";

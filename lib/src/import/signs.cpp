@@ -12,10 +12,10 @@ namespace nvmelens::imported {
 namespace {
 
 using pasted::name_of;
-constexpr std::size_t npos = std::string_view::npos;
+using pasted::npos;
 
 /// Parts of the names that tools and scripts give to the figures that alarms rest on.
-constexpr std::array<std::string_view, 17> figures{
+constexpr std::array<std::string_view, 17> health_figures{
     "criticalwarning", "critwarn",        "availablespare", "availspare",  "avlspare",     "spareavailable",
     "percentageused",  "percentused",     "enduranceused",  "mediaerr",    "integrityerr", "assessmenttestresult",
     "selftestresult",  "operationresult", "statusfield",    "smartstatus", "smarthealthy",
@@ -99,7 +99,7 @@ bool is_error_row(std::string_view text) {
 }  // namespace
 
 bool names_health(std::string_view name) {
-    return std::ranges::any_of(figures, [&](std::string_view figure) { return name.find(figure) != npos; });
+    return std::ranges::any_of(health_figures, [&](std::string_view figure) { return name.find(figure) != npos; });
 }
 
 bool shows_failure(std::string_view text) {
@@ -131,7 +131,7 @@ bool shows_health(std::string_view line) {
     if (is_sentence(text) && !name.ends_with("threshold") && !name.ends_with("mode")) {
         return false;
     }
-    for (const std::string_view figure : figures) {
+    for (const std::string_view figure : health_figures) {
         for (std::size_t at = name.find(figure); at != npos; at = name.find(figure, at + 1)) {
             if (gives_value(text.substr(ends[at + figure.size() - 1])) ||
                 gives_value(line.substr(ends[at + figure.size() - 1]))) {

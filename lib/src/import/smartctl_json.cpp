@@ -24,7 +24,7 @@ std::optional<std::uint64_t> microwatts_of(const ToolJson& power) {
     return per_watt == 0 ? std::nullopt : reported(static_cast<std::uint64_t>(units * uint128{1'000'000} / per_watt));
 }
 
-void read_controller(const ToolJson& report, Draft& draft) {
+void read_smartctl_controller(const ToolJson& report, Draft& draft) {
     PartialPage& page = draft.controller;
     page.set("vid", report["nvmepcivendor"]["id"].count());
     page.set("ssvid", report["nvmepcivendor"]["subsystemid"].count());
@@ -101,7 +101,7 @@ void read_errors(const ToolJson& log, Draft& draft) {
     }
 }
 
-void read_self_tests(const ToolJson& log, Draft& draft) {
+void read_smartctl_self_tests(const ToolJson& log, Draft& draft) {
     SelfTestDraft& tests = draft.self_tests.emplace();
     tests.running_code = log["currentselftestoperation"].count().value_or(0);
     tests.percent_complete = log["currentselftestcompletionpercent"].count().value_or(0);
@@ -174,7 +174,7 @@ bool read_smartctl_json(const ToolJson& object, Parts& parts) {
                                                                          text.substr(0, 100))});
             }
         }
-        read_controller(object, draft);
+        read_smartctl_controller(object, draft);
         read_health(object, draft);
         for (const ToolJson& entry : object["nvmenamespaces"].children()) {
             if (const std::optional<uint128> nsid = entry["id"].count()) {
@@ -185,7 +185,7 @@ bool read_smartctl_json(const ToolJson& object, Parts& parts) {
             read_errors(log, draft);
         }
         if (const ToolJson log = object["nvmeselftestlog"]; lists_entries(log)) {
-            read_self_tests(log, draft);
+            read_smartctl_self_tests(log, draft);
         }
     }
     if (is_empty(draft)) {

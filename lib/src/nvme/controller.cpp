@@ -6,18 +6,14 @@
 #include <array>
 
 #include "fields/table.hpp"
+#include "nvme/controller_offsets.hpp"
 #include "nvmelens/commands.hpp"
 #include "nvmelens/page.hpp"
 
 namespace nvmelens {
 namespace {
 
-// The fields that are read in more than one place.
-constexpr std::size_t cmic = 76;
-constexpr std::size_t ctratt = 96;
-constexpr std::size_t oacs = 256;
-constexpr std::size_t lpa = 261;
-constexpr std::size_t oncs = 520;
+using namespace controller_offset;
 
 Capabilities decode_capabilities(const Page& page) {
     return {

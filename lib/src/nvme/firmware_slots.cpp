@@ -9,7 +9,7 @@
 namespace nvmelens {
 namespace {
 
-constexpr std::uint32_t log_bytes = 512;
+constexpr std::uint32_t firmware_log_bytes = 512;
 
 }  // namespace
 
@@ -19,7 +19,7 @@ std::optional<std::string> FirmwareSlots::revision(std::optional<unsigned> slot)
 }
 
 FirmwareSlots decode_firmware_slots(ByteView data) {
-    const Page page(data, log_bytes, "the firmware slot log");
+    const Page page(data, firmware_log_bytes, "the firmware slot log");
     FirmwareSlots log{.running = reported(page.u8(0) & 7U), .pending = reported(page.u8(0) >> 4U & 7U)};
     if (log.pending == log.running) {
         log.pending.reset();
@@ -38,7 +38,7 @@ FirmwareSlots read_firmware_slots(Drive& drive) {
                     "only an I/O controller must have the firmware slot log; `nvmelens id ctrl` shows the revision");
     }
     return decode_firmware_slots(
-        read_mandatory_log(drive, {.id = log_id::firmware_slots, .length = log_bytes}, "firmware slot log"));
+        read_mandatory_log(drive, {.id = log_id::firmware_slots, .length = firmware_log_bytes}, "firmware slot log"));
 }
 
 template <>

@@ -11,13 +11,14 @@ namespace {
 
 constexpr std::uint8_t sanitize_log = 0x81;
 constexpr std::uint8_t first_vendor_log = 0xc0;
-constexpr std::uint32_t log_bytes = 512;
+constexpr std::uint32_t sanitize_log_bytes = 512;
 
 /// The progress of a running sanitize. Empty if none runs, or if the sanitize log cannot be read.
 std::optional<unsigned> percent_sanitized(Drive& drive) {
     constexpr unsigned running = 2;
     try {
-        const Page page(drive.read_log({.id = sanitize_log, .length = log_bytes}).data, log_bytes, "the sanitize log");
+        const Page page(drive.read_log({.id = sanitize_log, .length = sanitize_log_bytes}).data, sanitize_log_bytes,
+                        "the sanitize log");
         return (page.u8(2) & 7U) == running ? std::optional(page.u16(0) * 100U / 65536) : std::nullopt;
     } catch (const Error& error) {
         if (ends_visit(error)) {

@@ -11,7 +11,7 @@
 namespace nvmelens {
 namespace {
 
-constexpr std::uint32_t log_bytes = 564;
+constexpr std::uint32_t self_test_log_bytes = 564;
 constexpr std::size_t result_bytes = 28;
 constexpr unsigned segment_failed = 7;
 constexpr unsigned unused = 0xf;
@@ -103,12 +103,12 @@ SelfTestResult self_test_result(unsigned kind_code, unsigned outcome_code, std::
 }
 
 SelfTests decode_self_tests(ByteView data) {
-    const Page page(data, log_bytes, "the self-test log");
+    const Page page(data, self_test_log_bytes, "the self-test log");
     SelfTests log;
     if (const unsigned running = page.u8(0) & 0xfU; running != 0) {
         log.running = {self_test_kind(running), page.u8(1) & 0x7fU};
     }
-    for (std::size_t offset = 4; offset < log_bytes; offset += result_bytes) {
+    for (std::size_t offset = 4; offset < self_test_log_bytes; offset += result_bytes) {
         // Stop at the first unused slot: bridges and old firmware leave junk after it. A zeroed slot is not a pass.
         if ((page.u8(offset) & 0xfU) == unused || page.u8(offset) >> 4U == 0) {
             break;
@@ -124,7 +124,7 @@ SelfTests read_self_tests(Drive& drive) {
     }
     const auto read_own = [&] {
         return decode_self_tests(
-            read_mandatory_log(drive, {.id = log_id::self_test, .length = log_bytes}, "self-test log"));
+            read_mandatory_log(drive, {.id = log_id::self_test, .length = self_test_log_bytes}, "self-test log"));
     };
     SelfTests log = read_own();
     on_other_controllers(drive, [&] { merge_into(log, read_own()); });

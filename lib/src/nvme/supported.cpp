@@ -5,6 +5,7 @@
 #include <cerrno>
 #include <span>
 
+#include "nvme/controller_offsets.hpp"
 #include "nvme/fabrics.hpp"
 #include "nvme/refusal.hpp"
 #include "nvmelens/features.hpp"
@@ -63,7 +64,7 @@ constexpr auto standard_logs = std::to_array<Standard>({
     {0xbf, "Changed Zone List", "namespace"},
 });
 
-constexpr auto standard_features = std::to_array<Standard>({
+constexpr auto standard_feature_names = std::to_array<Standard>({
     {0x01, "Arbitration"},
     {0x02, "Power Management"},
     {0x03, "LBA Range Type"},
@@ -117,17 +118,7 @@ struct Promise {
     unsigned bit;
 };
 
-constexpr std::size_t cmic = 76;
-constexpr std::size_t oaes = 92;
-constexpr std::size_t ctratt = 96;
-constexpr std::size_t oacs = 256;
-constexpr std::size_t lpa = 261;
-constexpr std::size_t apsta = 265;
-constexpr std::size_t hctma = 322;
-constexpr std::size_t sanicap = 328;
-constexpr std::size_t oncs = 520;
-constexpr std::size_t vwc = 525;
-constexpr std::size_t nwpc = 531;
+using namespace controller_offset;
 
 constexpr auto promised_logs = std::to_array<Promise>({
     {0x00, lpa, 5},     {0x04, oaes, 8},    {0x05, lpa, 1},     {0x06, oacs, 4},    {0x07, lpa, 3},
@@ -252,7 +243,7 @@ Supported read_supported(Drive& drive) {
     const Ids features =
         over_fabrics(drive) ? Ids{0x07, 0x0b} : Ids{0x01, 0x02, 0x04, 0x05, 0x07, 0x08, 0x09, 0x0a, 0x0b};
     return {read_list(drive, {log_id::supported_logs, standard_logs, promised_logs, {0x01, 0x02, 0x03}}),
-            read_list(drive, {log_id::feature_effects, standard_features, promised_features, features})};
+            read_list(drive, {log_id::feature_effects, standard_feature_names, promised_features, features})};
 }
 
 bool announces_log(Drive& drive, std::uint8_t id, std::uint8_t uuid_index) {

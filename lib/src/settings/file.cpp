@@ -15,13 +15,13 @@ namespace nvmelens {
 namespace {
 
 constexpr std::int64_t file_version = 1;
-constexpr unsigned most_namespaces = 1024;
+constexpr unsigned most_declared_namespaces = 1024;
 constexpr std::size_t most_entries = 1024;
 
 /// A value in the file, with the path that names it in a message.
-class Entry {
+class SettingsEntry {
 public:
-    Entry(View value, std::string path) : value_(value), path_(std::move(path)) {}
+    SettingsEntry(View value, std::string path) : value_(value), path_(std::move(path)) {}
 
     [[nodiscard]] Error fault(const std::string& words) const {
         return {ErrorKind::usage, fmt::format("{} {}", path_.empty() ? "the file" : path_, words)};
@@ -48,7 +48,7 @@ public:
         }
     }
 
-    [[nodiscard]] std::optional<Entry> find(std::string_view key) const {
+    [[nodiscard]] std::optional<SettingsEntry> find(std::string_view key) const {
         for (const Member& member : value_.members()) {
             if (member.field->key == key) {
                 return child(member);
@@ -57,18 +57,18 @@ public:
         return {};
     }
 
-    [[nodiscard]] Entry at(std::string_view key) const {
-        if (std::optional<Entry> found = find(key)) {
+    [[nodiscard]] SettingsEntry at(std::string_view key) const {
+        if (std::optional<SettingsEntry> found = find(key)) {
             return *found;
         }
         throw fault(fmt::format("needs the key \"{}\"", key));
     }
 
-    [[nodiscard]] std::vector<Entry> items() const {
+    [[nodiscard]] std::vector<SettingsEntry> items() const {
         if (value_.get<Array>() == nullptr) {
             throw invalid("a list");
         }
-        std::vector<Entry> entries;
+        std::vector<SettingsEntry> entries;
         for (const View item : value_.items()) {
             entries.emplace_back(item, fmt::format("{}[{}]", path_, entries.size()));
         }
@@ -99,12 +99,12 @@ public:
     template <class Integer>
     [[nodiscard]] std::optional<Integer> id(std::string_view key,
                                             Integer most = std::numeric_limits<Integer>::max()) const {
-        const std::optional<Entry> found = find(key);
+        const std::optional<SettingsEntry> found = find(key);
         return found ? std::optional(found->number<Integer>(1, most)) : std::nullopt;
     }
 
     [[nodiscard]] bool flag(std::string_view key) const {
-        const std::optional<Entry> found = find(key);
+        const std::optional<SettingsEntry> found = find(key);
         if (found && found->value_.get<bool>() == nullptr) {
             throw found->invalid("true or false");
         }
@@ -123,7 +123,7 @@ public:
     [[nodiscard]] std::optional<double> percent() const { return parse_percent(value_.text()); }
 
 private:
-    [[nodiscard]] Entry child(const Member& member) const {
+    [[nodiscard]] SettingsEntry child(const Member& member) const {
         return {View(member), fmt::format("{}{}{}", path_, path_.empty() ? "" : ".", member.field->key)};
     }
 
@@ -131,7 +131,7 @@ private:
     std::string path_;
 };
 
-LevelSetting read_level(const Entry& entry) {
+LevelSetting read_level(const SettingsEntry& entry) {
     entry.allow({"set", "level", "save"});
     constexpr std::string_view wanted = R"(0 to 15, "default" or "fast-fail")";
     const unsigned level = entry.at("level").parsed(parse_level, wanted);
@@ -141,7 +141,7 @@ LevelSetting read_level(const Entry& entry) {
     return {entry.id<std::uint16_t>("set"), level, entry.flag("save")};
 }
 
-AttributeSetting read_attribute(const Entry& entry) {
+AttributeSetting read_attribute(const SettingsEntry& entry) {
     entry.allow({"id", "data_hex", "nsid"});
     const Uuid id = entry.at("id").parsed(parse_uuid, "a UUID");
     if (id == Uuid{}) {
@@ -154,7 +154,7 @@ AttributeSetting read_attribute(const Entry& entry) {
     return {id, *data, entry.id<std::uint32_t>("nsid", all_namespaces - 1)};
 }
 
-FeatureSetting read_feature(const Entry& entry) {
+FeatureSetting read_feature(const SettingsEntry& entry) {
     entry.allow({"id", "uuid", "value", "save"});
     FeatureSetting feature{.id = entry.at("id").number<std::uint8_t>(1, UINT8_MAX),
                            .value = entry.at("value").number<std::uint32_t>(0, UINT32_MAX),
@@ -164,13 +164,13 @@ FeatureSetting read_feature(const Entry& entry) {
             "names a feature whose value is not one dword; use recovery_levels, "
             "performance_attributes or `nvmelens set-feature`");
     }
-    if (const std::optional<Entry> uuid = entry.find("uuid")) {
+    if (const std::optional<SettingsEntry> uuid = entry.find("uuid")) {
         feature.uuid = uuid->parsed(parse_uuid_or_name, "a UUID, or a name such as OCP");
     }
     return feature;
 }
 
-std::uint64_t read_size(const Entry& entry, std::uint64_t most, std::string_view wanted) {
+std::uint64_t read_size(const SettingsEntry& entry, std::uint64_t most, std::string_view wanted) {
     const uint128 bytes = entry.parsed(parse_size, wanted);
     if (bytes == 0 || bytes > most) {
         throw entry.invalid(wanted);
@@ -178,9 +178,9 @@ std::uint64_t read_size(const Entry& entry, std::uint64_t most, std::string_view
     return static_cast<std::uint64_t>(bytes);
 }
 
-NamespaceSetting read_namespace(const Entry& entry) {
+NamespaceSetting read_namespace(const SettingsEntry& entry) {
     entry.allow({"set", "group", "size", "block_size", "count"});
-    const Entry size = entry.at("size");
+    const SettingsEntry size = entry.at("size");
     NewNamespace shape{.nvm_set = entry.id<std::uint16_t>("set"),
                        .attach = true,
                        .endurance_group = entry.id<std::uint16_t>("group"),
@@ -195,20 +195,20 @@ NamespaceSetting read_namespace(const Entry& entry) {
     if (shape.nvm_set && shape.endurance_group) {
         throw entry.fault(R"(has both "set" and "group"; the set decides the group)");
     }
-    if (const std::optional<Entry> block = entry.find("block_size")) {
+    if (const std::optional<SettingsEntry> block = entry.find("block_size")) {
         shape.block_bytes = static_cast<std::uint32_t>(read_size(*block, UINT32_MAX, R"(bytes, as in 4096 or "4k")"));
     }
-    return {shape, entry.id<unsigned>("count", most_namespaces).value_or(1)};
+    return {shape, entry.id<unsigned>("count", most_declared_namespaces).value_or(1)};
 }
 
 /// Two items with the same `subject` would undo each other at every run.
 template <class Setting>
-std::vector<Setting> read_list(const Entry& drive, std::string_view key, Setting (*read)(const Entry&),
+std::vector<Setting> read_list(const SettingsEntry& drive, std::string_view key, Setting (*read)(const SettingsEntry&),
                                std::string (*subject)(const Setting&) = nullptr) {
-    const std::optional<Entry> list = drive.find(key);
+    const std::optional<SettingsEntry> list = drive.find(key);
     std::vector<Setting> settings;
     std::set<std::string> subjects;
-    for (const Entry& item : list ? list->items() : std::vector<Entry>()) {
+    for (const SettingsEntry& item : list ? list->items() : std::vector<SettingsEntry>()) {
         settings.push_back(read(item));
         if (settings.size() > most_entries) {
             throw item.fault(fmt::format("is one too many; a list has at most {} entries", most_entries));
@@ -233,7 +233,7 @@ std::string feature_subject(const FeatureSetting& feature) {
                        feature.value & plain_feature_selector(feature.id).value_or(0));
 }
 
-DriveSettings read_drive(const Entry& entry) {
+DriveSettings read_drive(const SettingsEntry& entry) {
     entry.allow({"match", "recovery_levels", "performance_attributes", "features", "namespaces"});
     DriveSettings drive{
         .recovery_levels = read_list(entry, "recovery_levels", read_level, level_subject),
@@ -241,10 +241,10 @@ DriveSettings read_drive(const Entry& entry) {
         .features = read_list(entry, "features", read_feature, feature_subject),
         .namespaces = read_list(entry, "namespaces", read_namespace),
     };
-    if (const std::optional<Entry> match = entry.find("match")) {
+    if (const std::optional<SettingsEntry> match = entry.find("match")) {
         match->allow({"model", "serial", "firmware"});
         const auto pattern = [&](std::string_view key) {
-            const std::optional<Entry> found = match->find(key);
+            const std::optional<SettingsEntry> found = match->find(key);
             return found ? std::optional(found->text()) : std::nullopt;
         };
         drive.model = pattern("model");
@@ -255,20 +255,20 @@ DriveSettings read_drive(const Entry& entry) {
 }
 
 /// The members of an object on one line, as people write them in a list of settings.
-class Line {
+class JsonLine {
 public:
-    Line& text(std::string_view key, const std::optional<std::string>& value) {
+    JsonLine& text(std::string_view key, const std::optional<std::string>& value) {
         return value ? raw(key, json_string(*value)) : *this;
     }
-    Line& number(std::string_view key, std::optional<std::uint64_t> value) {
+    JsonLine& number(std::string_view key, std::optional<std::uint64_t> value) {
         return value ? raw(key, std::to_string(*value)) : *this;
     }
-    Line& flag(std::string_view key, bool value) { return value ? raw(key, "true") : *this; }
+    JsonLine& flag(std::string_view key, bool value) { return value ? raw(key, "true") : *this; }
 
     [[nodiscard]] std::string object() const { return "{" + join(members_) + "}"; }
 
 private:
-    Line& raw(std::string_view key, const std::string& json) {
+    JsonLine& raw(std::string_view key, const std::string& json) {
         members_.push_back(fmt::format("\"{}\": {}", key, json));
         return *this;
     }
@@ -277,11 +277,11 @@ private:
 };
 
 std::string written(const LevelSetting& level) {
-    return Line().number("set", level.nvm_set).number("level", level.level).flag("save", level.save).object();
+    return JsonLine().number("set", level.nvm_set).number("level", level.level).flag("save", level.save).object();
 }
 
 std::string written(const AttributeSetting& attribute) {
-    return Line()
+    return JsonLine()
         .text("id", to_string(attribute.id))
         .text("data_hex", to_hex(attribute.data))
         .number("nsid", attribute.nsid)
@@ -289,7 +289,7 @@ std::string written(const AttributeSetting& attribute) {
 }
 
 std::string written(const FeatureSetting& feature) {
-    return Line()
+    return JsonLine()
         .text("id", fmt::format("{:02X}h", feature.id))
         .text("uuid", feature.uuid ? std::optional(to_string(*feature.uuid)) : std::nullopt)
         .number("value", feature.value)
@@ -299,7 +299,7 @@ std::string written(const FeatureSetting& feature) {
 
 std::string written(const NamespaceSetting& setting) {
     const NewNamespace& shape = setting.shape;
-    Line line;
+    JsonLine line;
     line.number("set", shape.nvm_set).number("group", shape.endurance_group);
     if (shape.size_percent) {
         line.text("size", fmt::format("{}%", *shape.size_percent));
@@ -331,15 +331,15 @@ Settings parse_settings(std::string_view text) {
                         std::ranges::count(before, '\n') + 1,
                         before.size() == text.size() ? "ends the file before its JSON is whole" : "is not valid JSON"));
     }
-    const Entry file(View(document.root), "");
-    if (const std::optional<Entry> version = file.find("version");
+    const SettingsEntry file(View(document.root), "");
+    if (const std::optional<SettingsEntry> version = file.find("version");
         version && version->number<std::uint32_t>(0, UINT32_MAX) != file_version) {
         throw version->fault(fmt::format("is not {}, the only one that this release reads", file_version));
     }
     file.allow({"version", "drives"});
     static_cast<void>(file.at("version"));
     Settings settings;
-    for (const Entry& drive : file.at("drives").items()) {
+    for (const SettingsEntry& drive : file.at("drives").items()) {
         settings.push_back(read_drive(drive));
     }
     return settings;
@@ -348,12 +348,15 @@ Settings parse_settings(std::string_view text) {
 std::string settings_json(const Settings& settings) {
     std::string drives;
     for (const DriveSettings& drive : settings) {
-        drives += fmt::format(
-            "{}\n    {{\n      \"match\": {}{}{}{}{}\n    }}", drives.empty() ? "" : ",",
-            Line().text("model", drive.model).text("serial", drive.serial).text("firmware", drive.firmware).object(),
-            written_list("recovery_levels", drive.recovery_levels),
-            written_list("performance_attributes", drive.performance_attributes),
-            written_list("features", drive.features), written_list("namespaces", drive.namespaces));
+        drives += fmt::format("{}\n    {{\n      \"match\": {}{}{}{}{}\n    }}", drives.empty() ? "" : ",",
+                              JsonLine()
+                                  .text("model", drive.model)
+                                  .text("serial", drive.serial)
+                                  .text("firmware", drive.firmware)
+                                  .object(),
+                              written_list("recovery_levels", drive.recovery_levels),
+                              written_list("performance_attributes", drive.performance_attributes),
+                              written_list("features", drive.features), written_list("namespaces", drive.namespaces));
     }
     return fmt::format("{{\n  \"version\": {},\n  \"drives\": [{}\n  ]\n}}\n", file_version, drives);
 }

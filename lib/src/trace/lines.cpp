@@ -6,8 +6,6 @@
 namespace nvmelens::trace {
 namespace {
 
-constexpr std::size_t npos = std::string_view::npos;
-
 bool is_space(char c) {
     return c == ' ' || c == '\t' || c == '\r';
 }

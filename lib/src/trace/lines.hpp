@@ -9,6 +9,8 @@
 
 namespace nvmelens::trace {
 
+inline constexpr std::size_t npos = std::string_view::npos;
+
 enum class LineKind : std::uint8_t {
     foreign,  ///< not of this format
     passed,   ///< of this format, and about nothing that is counted

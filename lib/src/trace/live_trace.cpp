@@ -83,6 +83,8 @@ bool covers(const std::vector<ByteRange>& ranges, std::uint64_t offset) {
     return ranges.empty() || (next != ranges.begin() && offset - next[-1].offset_bytes < next[-1].length_bytes);
 }
 
+}  // namespace
+
 /// What it takes to name the files that writes fall in.
 struct FileTrace {
     FileTrace(const TracedDirectory& directory, const std::vector<TracedNamespace>& namespaces)
@@ -105,8 +107,6 @@ struct FileTrace {
     trace::FileTally tally;
     trace::WriteTotals all;
 };
-
-}  // namespace
 
 std::string_view to_string(FileKind kind) {
     constexpr std::array names{"file", "more_files", "other"};

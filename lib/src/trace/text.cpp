@@ -13,8 +13,6 @@
 namespace nvmelens::trace {
 namespace {
 
-constexpr std::size_t npos = std::string_view::npos;
-
 class LineReader {
 public:
     explicit LineReader(Stream& input) : input_(input) {
