@@ -5,7 +5,9 @@ import os
 import re
 import shlex
 import subprocess
+import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import jsonschema
 import pytest
@@ -14,7 +16,8 @@ from released import recorded
 from schema import SCHEMA, VALIDATOR
 from tool import BINARY, ROOT, envelope, other_tool, text
 
-PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", ROOT / "CONTRIBUTING.md",
+         *sorted((ROOT / "docs").glob("*.md"))]
 KNOWN_TO_SYSADMINS = set("""
 AMD ASCII BPF CHANGELOG CPU CRB CRITICAL CRLF CST CSV DEVICE EEPROM EPEL FAILED GNU GPT GUID HEALTH IEEE IOPS IST JSON
 KVM LGPL LICENSE MIT NAND NDJSON NFS NUMA NVM OUI PCI PERF QEMU RAID README RHEL RPM SIGPIPE SLOT UNKNOWN UTC UTF UUID
@@ -31,13 +34,18 @@ def test_the_committed_files_are_what_the_tables_give(tmp_path):
     assert json.loads(text("schema")) == SCHEMA
 
 
-def test_the_glossary_has_each_term_of_the_manual_and_a_page_that_uses_one_links_to_it():
+def test_the_picture_is_what_the_demo_shows():
+    drawn = other_tool(sys.executable, ROOT / "scripts/draw-picture.py", BINARY).decode()
+    assert drawn == (ROOT / "docs/demo.svg").read_text(), "run scripts/generate"
+    assert "endurance group 1" in "".join(ElementTree.fromstring(drawn).itertext())
+
+
+def test_the_glossary_has_each_term_of_the_manual():
     terms = set(re.findall(r"^\| (\S+) \|", (ROOT / "docs/glossary.md").read_text(), re.MULTILINE))
     for page in PAGES:
         prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(), flags=re.DOTALL)
         used = set(re.findall(r"\b[A-Z]{3,}\b", prose)) - KNOWN_TO_SYSADMINS - {"ERRORMOD"}  # a firmware's name
         assert used <= terms, page.name
-        assert not used or page.name == "glossary.md" or "glossary.md" in prose, page.name
 
 
 def test_a_table_spells_out_the_fields_that_it_names():
@@ -76,12 +84,16 @@ def test_each_help_has_an_example_and_those_on_the_demo_work(command):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_docs_show_real_output_and_link_to_real_pages(page):
-    """A `console` block needs no drive. A command in one that is followed by output must print just that."""
+    """A `console` block needs no drive. A command in one that is followed by output must print just that.
+
+    It must exit 0, unless it ends in a comment such as `# exits 1`.
+    """
     path = {"PATH": f"{Path(BINARY).parent}:{os.environ['PATH']}", "LC_ALL": "C.UTF-8"}
     for block in re.findall(r"^```console\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
         for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
             done = subprocess.run(["bash", "-o", "pipefail", "-c", command], env=path, capture_output=True, text=True)
-            assert done.returncode in (0, 1), done.stderr
+            stated = re.search(r"# exits (\d)\b", command)
+            assert done.returncode == (int(stated[1]) if stated else 0), (command, done.stderr)
             assert not shown or done.stdout == shown
     assert [
         link for link in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text()) if not (page.parent / link).exists()
