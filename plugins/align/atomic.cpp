@@ -133,8 +133,8 @@ CommandSpec align_atomic_command() {
         .summary = "Say whether a write of some size is safe from tearing",
         .description =
             "Name a file, a directory or a block device. It shows the limit of the drive, the kernel, the partition "
-            "or volume and the file system, and names the one that says no. It writes nothing. It cannot tell before "
-            "Linux 6.11, and never says yes of a saved drive.",
+            "or volume and the file system, and names the one that says no. It writes nothing. It never says yes "
+            "before Linux 6.11, or of a saved drive.",
         .access = Access::one_drive,
         .options = {write_size_option, unit_option(), shared().nsid},
         .formats = text_formats(),

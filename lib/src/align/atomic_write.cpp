@@ -213,8 +213,10 @@ AtomicVerdict judge_atomic_write(const std::vector<DriveReport>& drives, const A
         first([](const AtomicLayer& layer) { return layer.name == "partition" && layer.max_bytes == 0U; });
     const bool copies = path.file_system == "xfs" && (path.device_max_bytes < size_bytes || closed != layers.end());
     const AtomicLayer& top = layers.back();
+    // A layer that says no settles it, even where the kernel's limits are not known.
     if (old_kernel != layers.end()) {
-        decide(verdict, {}, *old_kernel);
+        const bool refused = refusal != layers.end() && top.passes != true;
+        decide(verdict, refused ? std::optional(false) : std::nullopt, refused ? *refusal : *old_kernel);
     } else if (copies && top.passes == true) {
         accept(verdict, "XFS copies on write what the layers below it do not pass whole");
         verdict.caution =
