@@ -5,6 +5,8 @@
 #include <csignal>
 #include <ctime>
 
+#include "fields/quantity.hpp"
+
 namespace nvmelens {
 using namespace cli;
 
@@ -179,7 +181,7 @@ void draw_change(View envelope, Screen& screen) {
     const View result = envelope["result"];
     const auto brief = [](View value) {
         const bool is_data = !value.null() && value.field()->key.ends_with("_hex");
-        return Cell{is_data ? fmt::format("{} bytes", value.text().size() / 2) : shown(value)};
+        return Cell{is_data ? quantity(value.text().size() / 2, "byte") : shown(value)};
     };
     std::vector<std::vector<Cell>> rows;
     for (const Member& member : result["before"].members()) {

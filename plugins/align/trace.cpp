@@ -1,10 +1,12 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <filesystem>
 
 #include "cli/shared/options.hpp"
 #include "cli/shared/reading.hpp"
 #include "cli/shell/output.hpp"
+#include "fields/quantity.hpp"
 #include "nvmelens/text.hpp"
 #include "subject.hpp"
 #include "trace_report.hpp"
@@ -78,13 +80,24 @@ void require_one_source(const Context& context) {
     }
 }
 
+void require_directory(const Arguments& arguments, const std::string& path) {
+    std::error_code unused;
+    const std::filesystem::file_status status = std::filesystem::status(path, unused);
+    // If it cannot be looked at, opening it will say why.
+    if (std::filesystem::status_known(status) && !std::filesystem::is_directory(status)) {
+        throw arguments.invalid(files_option, std::filesystem::exists(status)
+                                                  ? "the directory that holds it, since this is no directory"
+                                                  : "a directory that exists");
+    }
+}
+
 TraceReport judge_saved(const Arguments& arguments, const Subject& subject, Workload& workload) {
     ProgressLine progress;
     const TraceChoice choice{
         .devices = chosen_devices(arguments),
         .start_of = [&](const std::string& file) { return subject.start_of(file); },
         .expected = subject.extent(),
-        .progress = [&] { progress.show(fmt::format("read {} requests", workload.requests())); },
+        .progress = [&] { progress.show("read " + quantity(workload.requests(), "request")); },
     };
     TraceReport report{.origin = read_trace(arguments.text(trace_option()).value_or(""), choice, workload)};
     // The general check of --output covers only the file that was named, not the trace's other per-CPU files.
@@ -134,6 +147,9 @@ void run_align_trace(Context& context) {
     const std::optional<std::uint64_t> unit = chosen_unit(arguments);
     const bool saved = arguments.has(trace_option());
     const std::optional<std::string> directory = arguments.text(files_option);
+    if (directory) {
+        require_directory(arguments, *directory);
+    }
     const std::optional<std::string> baseline_path = arguments.text(baseline_option());
     // Read the baseline first, so that a wrong path does not waste a long trace.
     const std::optional<Baseline> baseline =
@@ -173,7 +189,7 @@ CommandSpec align_trace_command() {
         .name = "align trace",
         .summary = "Predict the bytes that a real workload sends to the media, and why",
         .description =
-            "It judges each request as `align check` does, and predicts the bytes to the media. As root it traces "
+            "It judges each request as `align check` does. As root it traces "
             "the device through tracefs, for some seconds or while a command runs; Ctrl-C prints what it has. It also "
             "reads blktrace's binary, fio's iolog, and the text of blkparse, tracefs, `perf script` and `trace-cmd "
             "report`.",

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "cli/shell/output.hpp"
+#include "fields/quantity.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -152,8 +153,9 @@ Watched watch(std::vector<TracedNamespace> namespaces, const WatchPlan& plan, Wo
     std::optional<siginfo_t> signal;
     for (int shown = -1; !signal && (child ? child->running() : elapsed() < plan.seconds);) {
         if (const int seconds = static_cast<int>(elapsed()); seconds != std::exchange(shown, seconds)) {
-            progress.show(fmt::format("tracing: {}{} s, {} requests; Ctrl-C stops", seconds,
-                                      plan.seconds ? fmt::format(" of {}", *plan.seconds) : "", workload.requests()));
+            progress.show(fmt::format("tracing: {}{} s, {}; Ctrl-C stops", seconds,
+                                      plan.seconds ? fmt::format(" of {}", *plan.seconds) : "",
+                                      quantity(workload.requests(), "request")));
         }
         signal = signals.wait(trace.collect() ? 0ms : 20ms);
         if (signal && signal->si_signo == SIGCHLD) {

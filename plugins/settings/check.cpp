@@ -1,4 +1,5 @@
 #include "differences.hpp"
+#include "fields/quantity.hpp"
 
 namespace nvmelens {
 using namespace cli;
@@ -53,9 +54,7 @@ void draw_settings_check(View envelope, Screen& screen) {
     if (checked == 0) {
         screen.text("No drive was checked.");
     } else if (result["differences"].items().empty()) {
-        screen.text(
-            fmt::format("{} as the file says.", checked == 1 ? "1 drive is" : fmt::format("{} drives are", checked)), 0,
-            Style::good);
+        screen.text(quantity(checked, "drive is", "drives are") + " as the file says.", 0, Style::good);
     }
 }
 

@@ -238,3 +238,15 @@ def test_audit_works_on_a_capture():
     assert partition["suggested_start_bytes"] == 64 * KIB
     assert pick(volume, "id", "device") == ("volume_misaligned", "/dev/dm-0")
     assert [finding["id"] for finding in result("align", "audit", "nvme5", *RIG)["findings"]] == ["not_examined"]
+
+
+def test_the_drives_own_limit_says_no_where_the_kernels_is_not_known():
+    ask = ("align", "atomic", "nvme0n1", "--demo", "--size")
+    assert pick(result(*ask, "16k", code=1), "atomic", "decided_by") == (None, "kernel")
+    assert pick(result(*ask, "32k", code=1), "atomic", "decided_by") == (False, "drive")
+
+
+def test_files_takes_only_a_directory():
+    ask = ("align", "trace", "--seconds", 1, "--files")
+    assert "the directory that holds it" in failure(*ask, FIXTURE)
+    assert "a directory that exists" in failure(*ask, "missing")

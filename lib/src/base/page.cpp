@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "fields/quantity.hpp"
 #include "nvmelens/error.hpp"
 #include "nvmelens/text.hpp"
 
@@ -18,8 +19,8 @@ Page::Page(ByteView data, std::size_t size, std::string_view name) : data_(data)
 
 ByteView Page::bytes(std::size_t offset, std::size_t length) const {
     if (offset > data_.size() || length > data_.size() - offset) {
-        throw Error(ErrorKind::usage,
-                    fmt::format("{} ends after {} bytes, before its field at offset {}", name_, data_.size(), offset));
+        throw Error(ErrorKind::usage, fmt::format("{} ends after {}, before its field at offset {}", name_,
+                                                  quantity(data_.size(), "byte"), offset));
     }
     return data_.subspan(offset, length);
 }

@@ -6,6 +6,8 @@
 #include <array>
 #include <cerrno>
 
+#include "fields/quantity.hpp"
+
 namespace nvmelens {
 namespace {
 
@@ -61,8 +63,8 @@ private:
             if (steps_.stop && steps_.stop()) {
                 progress_.errors.emplace_back(
                     ErrorKind::timeout,
-                    fmt::format("interrupted after {} of {} commands; {} and any after it were not sent", done(),
-                                commands_.size(), command_name(command)),
+                    fmt::format("interrupted after {} of {}; {} and any after it were not sent", done(),
+                                quantity(commands_.size(), "command"), command_name(command)),
                     ECANCELED);
                 return;
             }
@@ -152,9 +154,9 @@ private:
                                                            : "; reading back shows that the change is not complete"));
             }
         } else if (lost_reading_ && unknown) {
-            errors.push_back(
-                lost(*lost_reading_, "reading back",
-                     fmt::format(", after the drive accepted {} of {} commands{}", done(), commands_.size(), look)));
+            errors.push_back(lost(*lost_reading_, "reading back",
+                                  fmt::format(", after the drive accepted {} of {}{}", done(),
+                                              quantity(commands_.size(), "command"), look)));
         }
     }
 

@@ -6,6 +6,7 @@
 #include <iterator>
 
 #include "change/parts.hpp"
+#include "fields/quantity.hpp"
 #include "nvmelens/namespace.hpp"
 #include "nvmelens/page.hpp"
 
@@ -53,8 +54,11 @@ public:
     void require_free_after(unsigned planned) const {
         if (free() <= planned) {
             throw Error(ErrorKind::usage,
-                        fmt::format("all {} saveable slots {} in use; free one with `nvmelens perf revert`", most(),
-                                    planned == 0 ? "are" : "would be"));
+                        fmt::format("{} {} in use; free one with `nvmelens perf revert`",
+                                    (most() == 1 ? "its " : "all ") + quantity(most(), "saveable slot"),
+                                    planned != 0  ? "would be"
+                                    : most() == 1 ? "is"
+                                                  : "are"));
         }
     }
 

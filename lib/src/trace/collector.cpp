@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "fields/quantity.hpp"
 #include "nvmelens/text.hpp"
 
 namespace nvmelens::trace {
@@ -87,8 +88,7 @@ std::string Collector::list(const std::function<bool(const Device&)>& wanted) co
     });
     std::vector<std::string> parts;
     for (std::size_t i = 0; i < std::min(found.size(), most_shown); ++i) {
-        parts.push_back(fmt::format("{} ({} request{})", printable(found[i]->name), found[i]->requests,
-                                    found[i]->requests == 1 ? "" : "s"));
+        parts.push_back(fmt::format("{} ({})", printable(found[i]->name), quantity(found[i]->requests, "request")));
     }
     return join(parts) + (found.size() > most_shown ? fmt::format(" and {} more", found.size() - most_shown) : "");
 }
@@ -154,7 +154,7 @@ void Collector::finish(const std::string& name, TraceOrigin& origin) const {
 }
 
 Warning lost_events_warning(std::uint64_t count) {
-    return {"events_lost", fmt::format("the tracer lost {} events; the figures are of the rest", count)};
+    return {"events_lost", fmt::format("the tracer lost {}; the figures are of the rest", quantity(count, "event"))};
 }
 
 }  // namespace nvmelens::trace

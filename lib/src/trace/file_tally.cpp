@@ -10,6 +10,8 @@
 #include <cstring>
 #include <utility>
 
+#include "fields/quantity.hpp"
+
 namespace nvmelens::trace {
 namespace {
 
@@ -178,14 +180,14 @@ std::vector<FileWrites> FileTally::files(const WriteTotals& all, bool with_media
 std::vector<Warning> FileTally::warnings() const {
     std::vector<Warning> all;
     if (overflowed_ != 0) {
-        all.push_back({"files_overflowed", fmt::format("{} writes came faster than the files could be scanned, and "
-                                                       "count as other; give --files a smaller directory",
-                                                       overflowed_)});
+        all.push_back({"files_overflowed", fmt::format("{} came faster than the files could be scanned, and "
+                                                       "went under other; give --files a smaller directory",
+                                                       quantity(overflowed_, "write"))});
     }
     if (unreadable_ != 0) {
         all.push_back(
-            {"files_unreadable",
-             fmt::format("{} files or directories could not be read, and their writes count as other", unreadable_)});
+            {"files_unreadable", fmt::format("{} could not be read, and writes there count as other",
+                                             quantity(unreadable_, "file or directory", "files or directories"))});
     }
     return all;
 }
