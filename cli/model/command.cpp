@@ -38,6 +38,10 @@ std::vector<Format> text_formats() {
     return {Format::normal, Format::json};
 }
 
+std::vector<Format> sheet_formats() {
+    return {Format::normal, Format::json, Format::csv, Format::hex, Format::binary};
+}
+
 std::string_view to_string(Format format) {
     constexpr std::array names{"normal", "json", "hex", "binary", "ndjson", "csv", "prometheus", "nagios"};
     return names.at(static_cast<std::size_t>(format));
@@ -47,7 +51,7 @@ const CommonOptions& common_options() {
     static const CommonOptions options{
         .format = {"-o,--output-format", "FORMAT", "How to print"},
         .raw_binary = {"-b,--raw-binary", "", "The same as -o binary"},
-        .human_readable = {"-H,--human-readable", "", "Accepted as in nvme-cli; values are always decoded"},
+        .human_readable = {"-H,--human-readable", "", "Explain the fields and terms below the table"},
         .output = {"--output", "FILE", "Write to FILE, replacing it atomically"},
         .from = Option{"--from", "PATH",
                        "Read a capture, an inventory, smartctl's or nvme-cli's output, or a folder of them"}
@@ -72,8 +76,9 @@ std::vector<Option> options_of(const CommandSpec& command) {
         options.back().choices.push_back(to_string(format));
     }
     if (std::ranges::find(command.formats, Format::binary) != command.formats.end()) {
-        options.insert(options.end(), {common.raw_binary, common.human_readable});
+        options.push_back(common.raw_binary);
     }
+    options.push_back(common.human_readable);
     options.push_back(command.owns_output ? common.output.mandatory() : common.output);
     if (command.access != Access::none) {
         options.insert(options.end(), {common.from, common.demo, common.deadline});

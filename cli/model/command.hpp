@@ -29,6 +29,8 @@ struct Option {
     [[nodiscard]] std::string_view name() const;
     [[nodiscard]] bool is_named(std::string_view word) const;
     [[nodiscard]] Option mandatory() const { return {names, value, help, choices, true, input}; }
+    /// The option with further spellings. Its name() must stay the same.
+    [[nodiscard]] Option spelled(std::string_view all) const { return {all, value, help, choices, required, input}; }
     [[nodiscard]] Option as_input() const { return {names, value, help, choices, required, true}; }
 };
 
@@ -93,6 +95,9 @@ std::vector<std::string_view> names_of(const CommandSpec& command);
 
 /// The formats of a command that has no pages to show.
 std::vector<Format> text_formats();
+
+/// The formats of a command that has pages, and a CommandSpec::sheet.
+std::vector<Format> sheet_formats();
 
 std::string_view to_string(Format format);
 

@@ -1,5 +1,7 @@
 #include "cli/model/sheet.hpp"
 
+#include <array>
+
 namespace nvmelens::cli {
 namespace {
 
@@ -29,6 +31,25 @@ void Sheet::add(std::initializer_list<View> owners) {
             }
         }
     }
+}
+
+Sheet sheet_of_items(View envelope, std::string_view list, const std::vector<Sheet::Column>& columns) {
+    constexpr std::array<std::string_view, 3> drive_keys{"host", "device", "serial"};
+    Sheet sheet;
+    for (const std::string_view key : drive_keys) {
+        sheet.columns.push_back({key});
+    }
+    sheet.columns.insert(sheet.columns.end(), columns.begin(), columns.end());
+    for (const View drive : envelope["drives"].items()) {
+        for (const View item : drive[list].items()) {
+            sheet.add({item, drive});
+            // An item may have a "device" of its own.
+            for (std::size_t i = 0; i < drive_keys.size(); ++i) {
+                sheet.rows.back()[i] = {drive[drive_keys.at(i)]};
+            }
+        }
+    }
+    return sheet;
 }
 
 }  // namespace nvmelens::cli

@@ -25,4 +25,8 @@ struct Sheet {
     void add(std::initializer_list<View> owners);
 };
 
+/// A row for each item of each drive's `list`: the drive's host, device and serial, then `columns`. A column that the
+/// item lacks is looked up in the drive.
+Sheet sheet_of_items(View envelope, std::string_view list, const std::vector<Sheet::Column>& columns);
+
 }  // namespace nvmelens::cli

@@ -1,8 +1,13 @@
 #include "cli/render/glossary.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <set>
+#include <utility>
+
+#include "nvmelens/text.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -12,84 +17,106 @@ constexpr auto terms = std::to_array<Term>({
     {"ANA", true, "Asymmetric Namespace Access: whether, and how well, a path reaches a namespace"},
     {"AWUN", true, "Atomic Write Unit Normal: the longest write that other commands see whole or not at all"},
     {"AWUPF", true, "Atomic Write Unit Power Fail: the longest write that a loss of power cannot tear"},
-    {"CMIC", true, "the bits that say whether a drive has several ports or controllers"},
+    {"CMIC", true,
+     "Controller Multi-Path I/O and Namespace Sharing Capabilities: whether a drive has several ports or controllers"},
     {"CNS", true, "Controller or Namespace Structure: the number of an Identify page"},
-    {"CNTLID", true, "a controller's id within its drive"},
-    {"controller", false, "one of a drive's ways in, such as /dev/nvme0; also called a path"},
-    {"CSI", true, "Command Set Identifier: blocks, zones, or keys and values"},
+    {"CNTLID", true, "Controller ID: a controller's number within its drive"},
+    {"controller", false,
+     "the part of a drive that takes a host's commands, such as /dev/nvme0; a drive may have several, each a path to "
+     "it"},
+    {"CSI", true, "Command Set Identifier: whether a namespace holds blocks, zones, or keys and values"},
     {"CTRATT", true, "Controller Attributes: the bits that say which optional features a drive has"},
     {"deallocate", false, "telling a drive that blocks are no longer in use; also called discard, or trim"},
-    {"DWPD", false, "drive writes per day: how often its whole capacity is written"},
+    {"DWPD", false, "drive writes per day: how many times a day a drive's whole capacity is written"},
     {"EEPROM", false, "a small memory chip, such as the one that holds a drive's product data"},
-    {"ENDGID", true, "the id of a namespace's endurance group"},
-    {"ENDGIDMAX", true, "the highest id that an endurance group may have"},
-    {"endurance group", false, "a part of a drive's flash that wears, and is counted, on its own"},
+    {"ENDGID", true, "Endurance Group Identifier: the number of an endurance group"},
+    {"ENDGIDMAX", true, "Endurance Group Identifier Maximum: the highest number that an endurance group may have"},
+    {"endurance group", false, "a part of a drive's flash whose wear is levelled and reported apart from the rest"},
     {"EUI", false, "Extended Unique Identifier: a namespace's 64-bit id"},
     {"FDP", false, "Flexible Data Placement: the host tells the drive which data belongs together"},
-    {"FID", true, "Feature Identifier: the number of a setting"},
-    {"FRU", false, "Field Replaceable Unit: the format of product data"},
-    {"GUID", false, "Globally Unique Identifier: a UUID by another name"},
+    {"FID", true, "Feature Identifier: the number of one of a drive's settings"},
+    {"FRU", false,
+     "Field Replaceable Unit: a part that can be swapped, such as a drive; also the format of its product data"},
+    {"GUID", false,
+     "Globally Unique Identifier: a 128-bit number that names one thing, such as a drive or the layout of a log"},
     {"LBA", false, "Logical Block Address: a block's number; an LBA format sets the size of blocks"},
     {"LPA", true, "Log Page Attributes: the bits that say what the drive's logs can do"},
     {"LSI", true, "Log Specific Identifier: what a log is about, such as an endurance group"},
-    {"LSP", true, "Log Specific Parameter: an argument of a log's own"},
+    {"LSP", true, "Log Specific Parameter: a field of Get Log Page whose meaning each log defines"},
     {"MCTP", false, "Management Component Transport Protocol: how a server's management controller talks to drives"},
-    {"MDTS", true, "Maximum Data Transfer Size: the longest read or write"},
+    {"MDTS", true, "Maximum Data Transfer Size: the longest read or write that a controller takes"},
     {"MEC", true, "Management Endpoint Capabilities: the buses on which a drive takes NVMe-MI"},
-    {"NABO", true, "Namespace Atomic Boundary Offset: where the first atomic boundary lies"},
+    {"NABO", true, "Namespace Atomic Boundary Offset: the first of the boundaries that an atomic write may not cross"},
     {"NABSN", true,
      "Namespace Atomic Boundary Size Normal: the spacing of the boundaries that an atomic write may not cross"},
-    {"NABSPF", true, "Namespace Atomic Boundary Size Power Fail: the same spacing, through a loss of power"},
+    {"NABSPF", true,
+     "Namespace Atomic Boundary Size Power Fail: the spacing of the boundaries across which a loss of power can tear a "
+     "write"},
     {"namespace", false, "a part of a drive that Linux shows as a disk, such as /dev/nvme0n1"},
     {"NAWUN", true,
      "Namespace Atomic Write Unit Normal: the longest write that other commands see whole or not at all"},
     {"NAWUPF", true, "Namespace Atomic Write Unit Power Fail: the longest write that a loss of power cannot tear"},
     {"NCAP", true, "Namespace Capacity: the most that a namespace can hold"},
     {"NGUID", false, "Namespace Globally Unique Identifier: a namespace's 128-bit id"},
-    {"NN", true, "Number of Namespaces: in fact the highest id that one may have"},
-    {"NOIOB", true, "Namespace Optimal I/O Boundary: reads and writes are best kept from crossing its multiples"},
+    {"NN", true, "Number of Namespaces: the highest id that a namespace may have, and not a count"},
+    {"NOIOB", true,
+     "Namespace Optimal I/O Boundary: reads and writes are fastest if they cross no multiple of this size"},
     {"NORS", true, "Namespace Optimal Read Size: the length of the fastest reads"},
     {"NOWS", true, "Namespace Optimal Write Size: the length of the fastest writes"},
-    {"NPDA", true, "Namespace Preferred Deallocate Alignment: discards should start at its multiples"},
-    {"NPDAL", true, "Namespace Preferred Deallocate Alignment Large: discards should start at its multiples"},
-    {"NPDG", true, "Namespace Preferred Deallocate Granularity: discards should be a multiple of it long"},
-    {"NPDGL", true, "Namespace Preferred Deallocate Granularity Large: discards should be a multiple of it long"},
-    {"NPRA", true, "Namespace Preferred Read Alignment: reads should start at its multiples"},
-    {"NPRG", true, "Namespace Preferred Read Granularity: reads should be a multiple of it long"},
-    {"NPWA", true, "Namespace Preferred Write Alignment: writes should start at its multiples"},
-    {"NPWG", true, "Namespace Preferred Write Granularity: writes should be a multiple of it long"},
+    {"NPDA", true, "Namespace Preferred Deallocate Alignment: discards should start at a multiple of this size"},
+    {"NPDAL", true, "Namespace Preferred Deallocate Alignment Large: discards should start at a multiple of this size"},
+    {"NPDG", true,
+     "Namespace Preferred Deallocate Granularity: the length of a discard should be a multiple of this size"},
+    {"NPDGL", true,
+     "Namespace Preferred Deallocate Granularity Large: the length of a discard should be a multiple of this size"},
+    {"NPRA", true, "Namespace Preferred Read Alignment: reads should start at a multiple of this size"},
+    {"NPRG", true, "Namespace Preferred Read Granularity: the length of a read should be a multiple of this size"},
+    {"NPWA", true, "Namespace Preferred Write Alignment: writes should start at a multiple of this size"},
+    {"NPWG", true, "Namespace Preferred Write Granularity: the length of a write should be a multiple of this size"},
     {"NQN", false, "NVMe Qualified Name: a drive's name, the same on all its paths"},
-    {"NSETIDMAX", true, "the highest id that an NVM Set may have"},
+    {"NSETIDMAX", true, "NVM Set Identifier Maximum: the highest number that an NVM Set may have"},
     {"NSFEAT", true, "Namespace Features: the bits that say which of a namespace's hints are valid"},
-    {"NSID", false, "a namespace's id within its drive, which need not be the number in its node's name"},
-    {"NVM Set", false, "a part of a drive's flash with channels of its own, so that its I/O does not slow another's"},
+    {"NSID", false,
+     "Namespace Identifier: a namespace's number within its drive, which need not be the 1 in /dev/nvme0n1"},
+    {"NVM Set", false,
+     "a part of a drive's flash with channels of its own, so that I/O to one set does not slow I/O to another"},
     {"NVMCAP", true, "NVM Capacity: how much of the drive a namespace takes"},
-    {"NVMe-MI", false, "the NVMe Management Interface: status and product data, also without the PCIe link"},
-    {"NVMSETID", true, "the id of a namespace's NVM Set"},
+    {"NVMe-MI", false,
+     "the NVMe Management Interface: a way to read a drive's status and product data, even without its PCIe link"},
+    {"NVMSETID", true, "NVM Set Identifier: the number of the NVM Set that holds a namespace"},
     {"OACS", true, "Optional Admin Command Support: the bits that say which optional commands a drive takes"},
     {"OCP", false, "the Open Compute Project, whose data-centre drives have an extended SMART log"},
-    {"ONCS", true, "Optional NVM Command Support: the same for I/O commands, and for saving a setting"},
-    {"OPTPERF", true, "the bits of a namespace that make its write and deallocate hints valid"},
+    {"ONCS", true,
+     "Optional NVM Command Support: the bits that say which optional I/O commands a drive takes, and whether it can "
+     "save settings"},
+    {"OPTPERF", true,
+     "Optimal Performance: the bits that say whether a namespace reports its best sizes to write and deallocate"},
     {"PEC", false, "Packet Error Code: the checksum of an SMBus transfer"},
-    {"PRP", false, "Physical Region Page: one way for a command to point at its data"},
-    {"RAE", true, "Retain Asynchronous Event: reading a log leaves its notice for whoever waits for it"},
+    {"PRP", false, "Physical Region Page: a command's pointer to its data, as pages of memory"},
+    {"RAE", true,
+     "Retain Asynchronous Event: a flag that keeps the read of a log from clearing an event that another program waits "
+     "for"},
     {"Read Recovery Level", false, "how hard a drive tries to recover a read before it fails it"},
-    {"RRL", false, "Read Recovery Level"},
-    {"RRLS", true, "Read Recovery Levels Supported: the levels that a drive offers"},
+    {"RRL", false, "Read Recovery Level: how hard a drive tries to recover a read before it fails it"},
+    {"RRLS", true,
+     "Read Recovery Levels Supported: the degrees of effort that a drive offers for recovering a failed read"},
     {"SANICAP", true, "Sanitize Capabilities: the ways in which a drive can erase itself"},
-    {"SGL", false, "Scatter Gather List: the other way for a command to point at its data"},
-    {"SGS", true, "Stream Granularity Size: with Streams on, how many stream writes are allocated together"},
-    {"SMART", false, "the health log that every drive has"},
+    {"SGL", false, "Scatter Gather List: a command's pointer to its data, as ranges of memory of any length"},
+    {"SGS", true,
+     "Stream Granularity Size: how much flash a drive sets aside at a time for a stream of related writes"},
+    {"SMART", false, "Self-Monitoring, Analysis and Reporting Technology: the health log that every drive has"},
     {"SMBus", false, "System Management Bus: two slow wires to a drive, apart from its PCIe link"},
     {"spare", false, "flash held back to replace what wears out"},
     {"SPDK", false, "Storage Performance Development Kit: a driver outside the kernel, with tools of its own"},
     {"Streams", false, "a feature with which the host labels writes that belong together"},
-    {"SWS", true, "Stream Write Size: with Streams on, writes should be a multiple of it long"},
-    {"TNVMCAP", true, "Total NVM Capacity: the whole drive's"},
+    {"SWS", true,
+     "Stream Write Size: in a stream of related writes, the length of each should be a multiple of this size"},
+    {"TNVMCAP", true, "Total NVM Capacity: the size of the whole drive, whether in namespaces or not"},
     {"TP", false, "Technical Proposal: an addition to the NVMe specification, such as TP4018"},
     {"UUID", false,
-     "Universally Unique Identifier: 128 bits that here name whose definition of a vendor's log is meant"},
-    {"VPD", false, "Vital Product Data: maker, model, serial and form factor, in an EEPROM"},
+     "Universally Unique Identifier: a 128-bit name; a drive lists one for each vendor whose own logs and features it "
+     "has"},
+    {"VPD", false, "Vital Product Data: a drive's maker, model, serial and form factor, kept in a memory chip"},
     {"WA", true, "write amplification: the bytes written to the flash for each byte that the host writes"},
     {"write amplification", false, "the bytes that a drive writes to its flash for each byte that the host writes"},
     {"ZSZE", true, "Zone Size: the length of each zone of a zoned namespace"},
@@ -99,13 +126,8 @@ bool is_in_word(char c) {
     return (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '_';
 }
 
-}  // namespace
-
-std::span<const Term> glossary() {
-    return terms;
-}
-
-std::vector<Term> terms_in(std::string_view text) {
+/// The words of `text` that start with a capital, which all cryptic terms do.
+std::set<std::string_view> capitalized_words(std::string_view text) {
     std::set<std::string_view> words;
     for (std::size_t at = 0; at < text.size(); ++at) {
         const std::size_t start = at;
@@ -124,18 +146,88 @@ std::vector<Term> terms_in(std::string_view text) {
             --at;
         }
     }
-    std::vector<Term> found;
-    std::ranges::copy_if(terms, std::back_inserter(found),
-                         [&](const Term& term) { return term.cryptic && words.contains(term.name); });
-    return found;
+    return words;
 }
 
-std::string legend_for(std::string_view text, const Terminal& terminal) {
-    Screen screen(terminal);
-    for (const Term& term : terms_in(text)) {
-        screen.text(std::string(term.name) + " is " + std::string(term.meaning) + ".", 0, Style::dim);
+/// Whether `text` has `name` as whole words, or its plural.
+bool uses_term(std::string_view text, std::string_view name) {
+    for (std::size_t at = text.find(name); at != std::string_view::npos; at = text.find(name, at + 1)) {
+        std::string_view after = text.substr(at + name.size());
+        after.remove_prefix(after.starts_with('s') ? 1 : 0);
+        const std::size_t escape = text.rfind('\x1b', at);
+        const bool follows_colour = escape != std::string_view::npos && text.find('m', escape) + 1 == at;
+        if ((at == 0 || follows_colour || !is_in_word(text[at - 1])) && (after.empty() || !is_in_word(after[0]))) {
+            return true;
+        }
     }
-    const std::string lines = screen.take();
+    return false;
+}
+
+/// A field's help is written for JSON, whose null a table shows as "-".
+std::string as_shown_in_table(std::string_view help) {
+    constexpr std::string_view null = "null";
+    std::string text(help);
+    for (std::size_t at = text.find(null); at != std::string::npos; at = text.find(null, at)) {
+        text.replace(at, null.size(), "\"-\"");
+    }
+    return text;
+}
+
+std::string full_legend(std::string_view text, const Terminal& terminal, const std::vector<Definition>& fields) {
+    Screen screen(terminal);
+    Grid of_fields{.indent = 2};
+    for (const Definition& field : fields) {
+        of_fields.rows.push_back({{field.name}, {as_shown_in_table(field.meaning), Style::dim}});
+    }
+    Grid of_terms{.indent = 2};
+    for (const Term& term : terms) {
+        if (uses_term(text, term.name)) {
+            of_terms.rows.push_back({{std::string(term.name)}, {std::string(term.meaning), Style::dim}});
+        }
+    }
+    for (const Grid* const grid : {&of_fields, &of_terms}) {
+        if (!grid->rows.empty()) {
+            screen.heading(grid == &of_fields ? "Fields" : "Terms");
+            screen.add(*grid);
+        }
+    }
+    return screen.take();
+}
+
+std::string short_legend(std::string_view text, const Terminal& terminal) {
+    constexpr std::size_t most_lines = 2;
+    const std::set<std::string_view> words = capitalized_words(text);
+    std::vector<std::string> names;
+    Screen definitions(terminal);
+    for (const Term& term : terms) {
+        if (term.cryptic && words.contains(term.name)) {
+            names.emplace_back(term.name);
+            if (names.size() <= most_lines) {
+                definitions.text(fmt::format("{} is {}.", term.name, term.meaning), 0, Style::dim);
+            }
+        }
+    }
+    if (std::string lines = definitions.take();
+        names.size() <= most_lines && std::cmp_less_equal(std::ranges::count(lines, '\n'), most_lines)) {
+        return lines;
+    }
+    constexpr std::size_t most_names = 3;
+    const std::string last =
+        names.size() > most_names + 1 ? fmt::format("{} more", names.size() - most_names) : names.back();
+    names.resize(std::min(names.size() - 1, most_names));
+    Screen pointer(terminal);
+    pointer.text(fmt::format("-H explains {}{}{}.", join(names), names.empty() ? "" : " and ", last), 0, Style::dim);
+    return pointer.take();
+}
+
+}  // namespace
+
+std::span<const Term> glossary() {
+    return terms;
+}
+
+std::string legend_for(std::string_view text, const Terminal& terminal, const std::vector<Definition>& fields) {
+    const std::string lines = terminal.explain ? full_legend(text, terminal, fields) : short_legend(text, terminal);
     return lines.empty() ? lines : "\n" + lines;
 }
 

@@ -10,17 +10,15 @@ namespace nvmelens::cli {
 
 struct Term {
     std::string_view name;
-    bool cryptic = false;  ///< an abbreviation from the specification; output that shows it gets a legend
+    bool cryptic = false;  ///< an abbreviation from the specification, which gets a legend even without -H
     std::string_view meaning;
 };
 
 /// The source of both the manual's glossary and the legends below output.
 std::span<const Term> glossary();
 
-/// The terms marked `cryptic` that occur in `text` as whole words.
-std::vector<Term> terms_in(std::string_view text);
-
-/// A blank line and the definitions of terms_in(`text`). Empty if there are no such terms.
-std::string legend_for(std::string_view text, const Terminal& terminal);
+/// What goes below `text`, after a blank line; empty if nothing does. With -H, that is the `fields` and every term
+/// that `text` uses. Otherwise it is the cryptic terms if they fit in two lines, or else one line that points to -H.
+std::string legend_for(std::string_view text, const Terminal& terminal, const std::vector<Definition>& fields = {});
 
 }  // namespace nvmelens::cli

@@ -109,6 +109,9 @@ void Screen::add(Grid grid) {
     if (grid.rows.empty()) {
         return;
     }
+    if (terminal_.explain) {
+        define_fields(grid);
+    }
     for (std::string& heading : grid.headings) {
         heading = legible(heading);
     }
@@ -139,7 +142,9 @@ void Screen::add(Grid grid) {
         put_row(row, layout.widths, grid.indent);
     }
     if (!dropped.empty()) {
-        text("No room for " + join(dropped) + "; `| cat` shows all.", grid.indent, Style::dim);
+        text("No room for the column" + std::string(dropped.size() == 1 ? " " : "s ") + join(dropped) +
+                 "; `| cat` shows all.",
+             grid.indent, Style::dim);
     }
 }
 

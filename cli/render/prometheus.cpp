@@ -55,7 +55,7 @@ public:
             family.text.append(
                 fmt::format("# HELP {0} {1}\n# TYPE {0} {2}\n", name, help, is_counter ? "counter" : "gauge"));
         }
-        // A drive may list an id twice, and one repeated series would cost the whole file.
+        // A drive may list an id twice, and Prometheus rejects a whole file that repeats a series.
         if (std::exchange(family.drive, drive_) != drive_) {
             family.series.clear();
         }
@@ -65,7 +65,7 @@ public:
         }
     }
 
-    /// `noun` is what the object is one of, and names the label for its "id".
+    /// `noun` is the kind of object, and the name of the label for its "id".
     void add_object(View object, const std::string& prefix, const std::string& noun, std::string labels) {
         for (const Member& member : object.members()) {
             if (const std::string_view key = member.field->key;
@@ -125,7 +125,7 @@ private:
     std::size_t drive_ = 0;
 };
 
-/// An entry is no series of its own, so they are counted by what they blame.
+/// The error log's entries get no series each; they are counted by kind.
 void add_error_counts(Metrics& metrics, View log, const std::string& labels) {
     if (log.null()) {
         return;
@@ -137,8 +137,8 @@ void add_error_counts(Metrics& metrics, View log, const std::string& labels) {
     }
 }
 
-/// Each drive's labels, which no other has. The serial outlives a node's name, so drives that share one get a label
-/// `twin` too: the most lasting thing that tells them apart.
+/// Unique labels for each drive. They use the serial, which is more stable than a node's name. Drives that share a
+/// serial also get the label `twin`, with the most stable value that tells them apart.
 std::vector<std::string> drive_labels(const std::vector<DriveReport>& drives) {
     const auto serial = [](const DriveReport& drive) { return label_pair("serial", drive.serial()); };
     std::vector<std::string> labels(drives.size());
@@ -183,7 +183,7 @@ public:
     LongText finish(View envelope) override {
         metrics_.add("nvmelens_drives", "Drives found", false, "", std::to_string(added_));
         const auto lacks_driver = [](View warning) { return warning["id"].text() == "controller_without_driver"; };
-        // No warning may also mean that the bus was not looked at, so there is no 0.
+        // Never write 0 here: the lack of a warning may also mean that the bus was not scanned.
         if (const auto count = std::ranges::count_if(envelope["warnings"].items(), lacks_driver); count > 0) {
             metrics_.add("nvmelens_controllers_without_driver", "NVMe controllers on the PCI bus that have no driver",
                          false, "", std::to_string(count));

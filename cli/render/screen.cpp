@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
 
 #include "cli/render/glyphs.hpp"
 #include "cli/render/wrap.hpp"
@@ -75,6 +76,33 @@ void Screen::gap() {
 void Screen::heading(std::string_view title) {
     gap();
     text(title, 0, Style::bold);
+}
+
+void Screen::define(const std::string& name, std::string_view meaning) {
+    if (terminal_.explain && !name.empty() && !meaning.empty() &&
+        std::ranges::count(definitions_, Definition{name, meaning}) == 0) {
+        definitions_.push_back({name, meaning});
+    }
+}
+
+/// A column is defined if all of its cells are of one field. Without headings, a row is a name and a value.
+void Screen::define_fields(const Grid& grid) {
+    std::vector<std::set<std::string_view>> meanings(grid.headings.size());
+    for (const std::vector<Cell>& row : grid.rows) {
+        if (grid.headings.empty() && row.size() > 1) {
+            define(row[0].text, row[1].meaning);
+        }
+        for (std::size_t i = 0; i < std::min(row.size(), meanings.size()); ++i) {
+            if (!row[i].meaning.empty()) {
+                meanings[i].insert(row[i].meaning);
+            }
+        }
+    }
+    for (std::size_t i = 0; i < meanings.size(); ++i) {
+        if (meanings[i].size() == 1) {
+            define(grid.headings[i], *meanings[i].begin());
+        }
+    }
 }
 
 std::string Screen::take() {

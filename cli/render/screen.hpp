@@ -15,7 +15,8 @@ namespace nvmelens::cli {
 struct Terminal {
     std::optional<std::size_t> columns;  ///< none for a pipe or a file, where no word is broken and no column dropped
     bool colour = false;
-    bool utf8 = false;  ///< if false, output is converted to ASCII
+    bool utf8 = false;     ///< if false, output is converted to ASCII
+    bool explain = false;  ///< -H was given: the legend defines every field and term
 };
 
 enum class Style : std::uint8_t { plain, bold, dim, good, caution, bad };
@@ -23,9 +24,18 @@ enum class Style : std::uint8_t { plain, bold, dim, good, caution, bad };
 struct Cell {
     std::string text;  ///< made printable when it is drawn
     Style style = Style::plain;
-    bool right = false;  ///< right-aligned, for numbers
-    bool spans = false;  ///< for the last cell of a short row: it spans the remaining columns and has no heading
-    std::string bar;     ///< a bar graph of the value, drawn before the text if the Grid has room
+    bool right = false;        ///< right-aligned, for numbers
+    bool spans = false;        ///< for the last cell of a short row: it spans the remaining columns and has no heading
+    std::string bar;           ///< a bar graph of the value, drawn before the text if the Grid has room
+    std::string_view meaning;  ///< what the value's field means, for -H
+};
+
+/// A row of the legend that -H adds.
+struct Definition {
+    std::string name;
+    std::string_view meaning;
+
+    friend bool operator==(const Definition&, const Definition&) = default;
 };
 
 /// Aligned columns. To fit a terminal, the last column wraps, then bars are dropped, then the expendable columns.
@@ -55,6 +65,10 @@ public:
     void heading(std::string_view title);
     /// Draws `grid`, unless it has no rows.
     void add(Grid grid);
+    /// Says what a heading means, for -H. add() does so for the cells that have a meaning.
+    void define(const std::string& name, std::string_view meaning);
+    /// What has been defined, in the order of drawing. Empty without -H.
+    [[nodiscard]] const std::vector<Definition>& definitions() const { return definitions_; }
 
     /// The columns that a line may take, for a drawing that scales. In a pipe, there is no limit.
     [[nodiscard]] std::size_t width() const { return terminal_.columns.value_or(SIZE_MAX); }
@@ -71,9 +85,11 @@ private:
     void put(const std::vector<Cell>& cells);
     void put_row(const std::vector<Cell>& row, const std::vector<std::size_t>& widths, std::size_t indent);
     void stack(const Grid& grid);
+    void define_fields(const Grid& grid);
 
     Terminal terminal_;
     std::string text_;
+    std::vector<Definition> definitions_;
 };
 
 }  // namespace nvmelens::cli

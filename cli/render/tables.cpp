@@ -103,24 +103,18 @@ void add_lines(View object, const std::string& prefix, const std::vector<std::st
     }
 }
 
-}  // namespace
-
-std::string caption(const Field& field) {
-    std::string words(field.key == "percent_used" ? "life_used" : field.key);
-    const bool names_unit = field.unit != Unit::none && field.unit != Unit::hex && field.unit != Unit::life;
-    if (const std::size_t last = words.rfind('_');
-        last != std::string::npos && (names_unit || words.ends_with("_hex"))) {
-        words.erase(last);
-    }
-    if (field.unit == Unit::seconds || field.unit == Unit::minutes || field.unit == Unit::hours ||
-        field.unit == Unit::hours_left) {
-        words += " time";
-    }
-    std::ranges::replace(words, '_', ' ');
-    return words;
+/// A word of a key as people write it: "nvm" is "NVM".
+std::string_view proper_spelling(std::string_view word) {
+    constexpr std::string_view abbreviations =
+        " ANA ECC EUI64 FRU GUID IEEE LBA MCTP NGUID NQN NSID NVM NVMe OUI PCIe UUID XOR ";
+    constexpr std::string_view in_keys =
+        " ana ecc eui64 fru guid ieee lba mctp nguid nqn nsid nvm nvme oui pcie uuid xor ";
+    static_assert(abbreviations.size() == in_keys.size());
+    const std::size_t at = in_keys.find(" " + std::string(word) + " ");
+    return at != std::string_view::npos ? abbreviations.substr(at + 1, word.size()) : word == "io" ? "I/O" : word;
 }
 
-Cell cell(View value) {
+Cell value_cell(View value) {
     const Unit unit = value.field() != nullptr ? value.field()->unit : Unit::none;
     if (!value.reported()) {
         const Type type = value.field() != nullptr ? value.field()->shape.type : Type::string;
@@ -143,6 +137,34 @@ Cell cell(View value) {
         return {"none", Style::dim};
     }
     return {join(parts), value.field()->key.ends_with("warnings") ? Style::bad : Style::plain};
+}
+
+}  // namespace
+
+std::string caption(const Field& field) {
+    std::string words(field.key == "percent_used"     ? "life_used"
+                      : field.key == "estimate_bytes" ? "rated_endurance_bytes"
+                                                      : field.key);
+    const bool names_unit = field.unit != Unit::none && field.unit != Unit::hex && field.unit != Unit::life;
+    if (const std::size_t last = words.rfind('_');
+        last != std::string::npos && (names_unit || words.ends_with("_hex"))) {
+        words.erase(last);
+    }
+    if (field.unit == Unit::seconds || field.unit == Unit::minutes || field.unit == Unit::hours ||
+        field.unit == Unit::hours_left) {
+        words += " time";
+    }
+    std::string spelled;
+    for (const std::string_view word : split(words, '_')) {
+        spelled.append(spelled.empty() ? "" : " ").append(proper_spelling(word));
+    }
+    return spelled;
+}
+
+Cell cell(View value) {
+    Cell drawn = value_cell(value);
+    drawn.meaning = value.field() != nullptr ? value.field()->help : "";
+    return drawn;
 }
 
 std::string shown(View value) {

@@ -26,6 +26,24 @@ std::vector<std::string_view> split_outside_quotes(std::string_view text, std::s
     return pieces;
 }
 
+/// The pieces of prose that a line may end after. A number keeps its unit, as in "64 KiB", if both fit in `width`.
+std::vector<std::string_view> prose_pieces(std::string_view text, std::size_t width) {
+    constexpr std::string_view units = " % B KiB MiB GiB TiB kB MB GB TB PB EB GT/s kHz ns us ms s h W °C ";
+    std::vector<std::string_view> pieces;
+    for (const std::string_view piece : split_outside_quotes(text, "`")) {
+        const std::string_view last = pieces.empty() ? "" : pieces.back();
+        const bool follows_number = !last.empty() && last.back() >= '0' && last.back() <= '9';
+        if (follows_number && last.size() + 1 + piece.size() <= width &&
+            units.find(" " + std::string(piece.substr(0, piece.find_first_of(",;:.)"))) + " ") !=
+                std::string_view::npos) {
+            pieces.back() = {last.begin(), piece.end()};
+        } else {
+            pieces.push_back(piece);
+        }
+    }
+    return pieces;
+}
+
 std::vector<std::string> break_piece(std::string_view piece, std::size_t limit) {
     if (piece.find('`') != std::string_view::npos && piece.find(' ') != std::string_view::npos) {
         return wrap_command(piece, 0, limit);
@@ -59,7 +77,7 @@ std::vector<std::string> wrap_prose(std::string_view text, std::size_t width, st
         return {std::string(text)};
     }
     std::vector<std::string> lines;
-    for (const std::string_view piece : split_outside_quotes(text, "`")) {
+    for (const std::string_view piece : prose_pieces(text, width)) {
         if (!lines.empty() && display_width(lines.back()) + 1 + display_width(piece) <= width) {
             lines.back() += " " + std::string(piece);
         } else if (display_width(piece) > limit) {

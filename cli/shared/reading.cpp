@@ -82,6 +82,12 @@ std::vector<DriveReport> read_targets(Context& context, SectionChoice choice, co
     return reports;
 }
 
+void refuse_saved_reports(const std::vector<DriveReport>& reports, std::string_view option) {
+    if (std::ranges::any_of(reports, [](const DriveReport& report) { return report.source_file.has_value(); })) {
+        throw Error(ErrorKind::usage, fmt::format("{} needs the drive or a capture of it; leave it out", option));
+    }
+}
+
 void add_reports(Context& context, std::vector<DriveReport> reports, const std::set<Section>& sections,
                  const PageFilter& filter, Verdict (*judge)(DriveReport&)) {
     Outcome& outcome = context.outcome;

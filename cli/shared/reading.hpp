@@ -33,6 +33,9 @@ std::vector<DriveReport> visit_targets(Context& context, const DriveReader& read
 /// visit_targets() for some sections. Only a drive that was named must have the `required` ones.
 std::vector<DriveReport> read_targets(Context& context, SectionChoice choice, const SectionQuery& query = {});
 
+/// Throws Error (usage) if any of `reports` comes from a saved file, which cannot answer `option`.
+void refuse_saved_reports(const std::vector<DriveReport>& reports, std::string_view option);
+
 /// Puts each report's identity and these sections into the outcome. Without a filter, every page is kept. If there is a
 /// `judge`, it gives each drive's verdict, and may remove from the report what only the verdict needed.
 void add_reports(Context& context, std::vector<DriveReport> reports, const std::set<Section>& sections,

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "cli/shell/nvme_cli_gaps.hpp"
 #include "cli/shell/parse.hpp"
 #include "cli/shell/suggest.hpp"
 
@@ -33,6 +34,15 @@ Error unknown_command(const Commands& commands, const std::string& first, const 
     }
     const std::string both = first + " " + second;
     std::optional<std::string_view> guess = second.empty() ? std::nullopt : nearest(both, names);
+    // Name a vendor's subcommand in the message, but not a device.
+    const bool is_subcommand = !second.empty() && second.find('/') == std::string::npos && !second.starts_with("nvme");
+    std::optional<std::string> gap = explain_missing_command(both, both);
+    if (!gap && (in_group.empty() || (is_subcommand && !guess))) {
+        gap = explain_missing_command(first, is_subcommand ? both : first);
+    }
+    if (gap) {
+        return {ErrorKind::usage, *gap};
+    }
     if (!guess && !in_group.empty()) {
         return {ErrorKind::usage, fmt::format("'{}' needs a subcommand; use {}", first, alternatives(in_group))};
     }

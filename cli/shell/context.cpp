@@ -29,7 +29,7 @@ std::unique_ptr<Host> open_capture(const std::string& path) {
     }
 }
 
-/// A command may resolve its device twice.
+/// Adds the notes without repeating a warning, since a command may resolve its device twice.
 void add_once(Outcome& outcome, Notes& notes, const std::string& device) {
     std::erase_if(notes.warnings, [&](const Warning& warning) {
         return std::ranges::find(outcome.warnings, device + ": " + warning.message, &Warning::message) !=

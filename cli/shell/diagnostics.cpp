@@ -61,7 +61,7 @@ private:
 
 }  // namespace
 
-void print_diagnostics(View envelope, Format format) {
+void print_diagnostics(View envelope, Format format, bool explain) {
     Diagnostics diagnostics;
     const auto add_all = [&](View owner, const std::string& subject) {
         for (const View warning : owner["warnings"].items()) {
@@ -81,7 +81,9 @@ void print_diagnostics(View envelope, Format format) {
     std::ranges::for_each(lines, tell_wrapped);
     // Explain abbreviations only on a terminal, to keep them out of log files.
     if (!lines.empty() && ::isatty(STDERR_FILENO) != 0) {
-        write_all(STDERR_FILENO, legend_for(join(lines), terminal_at(STDERR_FILENO)));
+        Terminal terminal = terminal_at(STDERR_FILENO);
+        terminal.explain = explain;
+        write_all(STDERR_FILENO, legend_for(join(lines), terminal));
     }
 }
 

@@ -13,7 +13,8 @@ inline constexpr std::string_view program_summary = "read and set the NVMe featu
 inline constexpr std::string_view conventions =
     "A DEVICE is a controller, namespace, partition or generic node, a link to one, or a bare name such as nvme0. "
     "A serial number, a mount point, or a mapper or md device stands for the drives that it names or lies on. "
-    "Numbers may be 28, 0x1c or 1Ch; sizes 4096, 4k, 128KiB (binary) or 100GB (decimal).";
+    "Numbers may be 28, 0x1c or 1Ch; sizes 4096, 4k, 128KiB (binary) or 100GB (decimal). "
+    "-H explains a table's fields and terms.";
 
 /// The list of commands, or of those in a `group` such as "id".
 std::string general_help(Terminal terminal, const Commands& commands, std::string_view group = {});

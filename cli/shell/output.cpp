@@ -18,7 +18,7 @@
 namespace nvmelens::cli {
 namespace {
 
-/// A link stays a link, and its target is replaced.
+/// Follows symbolic links, so that the link is kept and its target is replaced.
 std::string link_target(std::string path) {
     std::array<char, PATH_MAX> target{};
     for (int hops = 0; hops < 40; ++hops) {
@@ -32,7 +32,7 @@ std::string link_target(std::string path) {
     return path;
 }
 
-/// The shell opened it, perhaps to append.
+/// Whether `path` names a descriptor. The shell may have opened that to append, so its file must not be replaced.
 bool names_descriptor(const std::string& path) {
     return path == "/dev/stderr" || path.starts_with("/dev/fd/") || path.starts_with("/proc/self/fd/");
 }
@@ -96,7 +96,7 @@ OutputFile::OutputFile(const std::string& path) : path_(path) {
         throw os_failure(errno, ErrorKind::usage, "cannot write " + path, "; name a file in a writable directory");
     }
     if (exists && !temporary_.empty()) {
-        // Only root can give a file away, and for anyone else the mode is what matters.
+        // Only root can keep the old owner. Anyone else keeps the mode, without its setuid and setgid bits.
         const bool owned = ::fchown(fd_, old.st_uid, old.st_gid) == 0;
         ::fchmod(fd_, old.st_mode & (owned ? 07777U : 0777U));
     }

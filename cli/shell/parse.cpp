@@ -7,6 +7,7 @@
 
 #include <algorithm>
 
+#include "cli/shell/nvme_cli_gaps.hpp"
 #include "cli/shell/suggest.hpp"
 
 namespace nvmelens::cli {
@@ -19,6 +20,9 @@ Error misuse(const CommandSpec& command, std::string_view cause) {
 }
 
 Error unknown_option(const CommandSpec& command, const std::string& word, const std::vector<Option>& options) {
+    if (const std::optional<std::string> gap = explain_missing_flag(command.name, word)) {
+        return {ErrorKind::usage, *gap};
+    }
     std::vector<std::string_view> names(options.size());
     std::ranges::transform(options, names.begin(), &Option::name);
     const std::optional<std::string_view> guess = nearest(word, names);
@@ -65,12 +69,26 @@ void take_rest(const CommandSpec& command, const std::vector<Option>& options, c
     }
 }
 
+/// Whether `word` could name `option`, alone, before a value, or among other short options.
+bool could_name(std::string_view word, const Option& option) {
+    if (word.starts_with("--")) {
+        return option.is_named(word.substr(0, word.find('=')));
+    }
+    return word.starts_with('-') &&
+           std::ranges::any_of(word.substr(1), [&](char letter) { return option.is_named(std::string{'-', letter}); });
+}
+
 Arguments split_words(const CommandSpec& command, const std::vector<Option>& options, Words words) {
     // Operands are left as extras, because CLI11 would read a file name such as "[a,b]" as a list.
     CLI::App parser;
     parser.set_help_flag();
     parser.allow_extras();
-    for (const Option& option : options) {
+    // Each option costs CLI11 thousands of instructions, so it is told only of those that may occur.
+    std::vector<Option> candidates;
+    std::ranges::copy_if(options, std::back_inserter(candidates), [&](const Option& option) {
+        return std::ranges::any_of(words, [&](const std::string& word) { return could_name(word, option); });
+    });
+    for (const Option& option : candidates) {
         const std::string names(option.names);
         (option.value.empty() ? parser.add_flag(names) : parser.add_option(names))->take_all();
     }
@@ -84,7 +102,7 @@ Arguments split_words(const CommandSpec& command, const std::vector<Option>& opt
 
     Arguments arguments;
     take_rest(command, options, parser.remaining(), arguments);
-    for (const Option& option : options) {
+    for (const Option& option : candidates) {
         const Words& given = parser.get_option(std::string(option.name()))->results();
         const bool flag = option.value.empty();
         if (!flag && std::ranges::find(given, "") != given.end()) {
@@ -128,6 +146,11 @@ Arguments parse_arguments(const CommandSpec& command, const Words& words) {
         const auto devices = arguments.operands.begin() + std::ssize(command.operands);
         arguments.files.assign(arguments.operands.begin(), devices);
         arguments.operands.erase(arguments.operands.begin(), devices);
+        for (const std::string& device : arguments.operands) {
+            if (device.starts_with("mctp:")) {
+                throw Error(ErrorKind::usage, explain_mctp_address(device));
+            }
+        }
     }
     for (const Option& option : options) {
         if (option.required && !arguments.has(option)) {

@@ -43,7 +43,7 @@ void warn_if_named_like_format(const std::string& path, const CommandSpec& comma
     }
 }
 
-/// A closed pipe or a file size limit would kill us without a word, and a change must be told of.
+/// Ignore the signals of a closed pipe and of a file size limit, so that a change that was made is still reported.
 void survive_failed_writes() {
     std::ignore = std::signal(SIGPIPE, SIG_IGN);
     std::ignore = std::signal(SIGXFSZ, SIG_IGN);
@@ -87,6 +87,10 @@ private:
     }
 
     bool answer_without_command() {
+        // nvme-cli takes `id help ns` too.
+        if (words_.size() > 1 && words_[1] == "help" && names_group(program_.commands, words_[0])) {
+            std::swap(words_[0], words_[1]);
+        }
         const bool help_word = !words_.empty() && words_[0] == "help";
         if (help_word) {
             words_.erase(words_.begin());
@@ -105,6 +109,7 @@ private:
             outcome_.document = general_help(terminal_, program_.commands);
         } else if (help) {
             const std::string text = command_help(terminal_, *command_);
+            terminal_.explain = mentions(words_, common_options().human_readable);
             outcome_.document = text + legend_for(text, terminal_);
         }
         return outcome_.document.has_value();
@@ -114,6 +119,7 @@ private:
         outcome_.command = command_->name;
         outcome_.draw = command_->draw;
         const Arguments arguments = parse_arguments(*command_, words_);
+        terminal_.explain = arguments.has(common_options().human_readable);
         format_ = chosen_format(*command_, arguments);
         const std::optional<std::string> path = arguments.text(common_options().output);
         if (path && !command_->owns_output) {
@@ -141,7 +147,7 @@ private:
     }
 
     [[nodiscard]] std::string draw(View envelope) const {
-        const Terminal terminal = file_ ? Terminal{.utf8 = terminal_.utf8} : terminal_;
+        const Terminal terminal = file_ ? Terminal{.utf8 = terminal_.utf8, .explain = terminal_.explain} : terminal_;
         Screen screen(terminal);
         if (outcome_.source == "demo") {
             screen.text("Demo: these drives are simulated.", 0, Style::dim);
@@ -157,7 +163,7 @@ private:
             outcome_.draw(envelope, screen);
         }
         const std::string text = screen.take();
-        return text + legend_for(text, terminal);
+        return text + legend_for(text, terminal, screen.definitions());
     }
 
     [[nodiscard]] StatusLine status() const {
@@ -197,7 +203,8 @@ private:
         } else {
             text.pieces.push_back(render(envelope, has_content));
         }
-        // A failure leaves the old file alone, except that monitoring has to hear of it.
+        // A failed command leaves the old --output file alone, except in the formats for monitoring, which must show
+        // it.
         const bool monitored = format_ == Format::nagios || (has_content && format_ == Format::prometheus);
         const bool to_file = file_ && (!failed || monitored);
         std::optional<Error> unwritten;
@@ -210,7 +217,7 @@ private:
         } catch (const Error& error) {
             unwritten = error;
         }
-        print_diagnostics(View(envelope), format_);
+        print_diagnostics(View(envelope), format_, terminal_.explain);
         if (unwritten) {
             tell_wrapped(fmt::format("nvmelens: {}", unwritten->what()));
             if (!outcome_.change_made.empty()) {

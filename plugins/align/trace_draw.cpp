@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "cli/shared/reading.hpp"
+#include "fields/quantity.hpp"
 #include "nvmelens/text.hpp"
 #include "trace_report.hpp"
 
@@ -58,7 +59,7 @@ void draw_origin(View result, Screen& screen) {
                             files > 1 ? fmt::format(" in {} files", files) : "");
     }
     if (result["lost_events"].count() != 0 || result["lost_events_exact"].is_true()) {
-        text += fmt::format("; {} events lost", result["lost_events"].text());
+        text += "; " + quantity(result["lost_events"].count(), "event") + " lost";
     }
     screen.text(text, 0, result["lost_events"].count() != 0 ? Style::caution : Style::bold);
 }
@@ -82,12 +83,13 @@ void draw_operations(View result, Screen& screen) {
                              cell(op["bytes"]), judged ? conforming_share(op["conforming_bytes"], op["bytes"]) : none,
                              any && !judged ? Cell{"the drive gives no hint", Style::dim} : Cell{broken_rules_of(op)}});
     }
+    screen.define("CONFORM", "The share of the requests, or of their bytes, that breaks none of the drive's rules");
     screen.gap();
     screen.add(grid);
 }
 
 void draw_distribution(View operation, Screen& screen) {
-    Grid grid{.indent = 2, .headings = {"FROM", "LENGTH", "ALIGNMENT OF THE START"}};
+    Grid grid{.indent = 2, .headings = {"AT LEAST", "LENGTH", "ALIGNMENT OF THE START"}};
     for (const View size : operation["distribution"].items()) {
         if (size["requests_by_length"].count() + size["requests_by_alignment"].count() == 0) {
             continue;
@@ -127,6 +129,9 @@ void draw_amplification(View result, Screen& screen) {
     screen.heading(own != 0 ? "Write amplification, in units of " + shown(result["unit_bytes"]) + " and others"
                             : "Write amplification; the drive does not report its unit");
     screen.add(grid);
+    screen.define("PREDICTED",
+                  "Bytes to the media per byte written, if each write rewrites every unit that it touches");
+    screen.define("COALESCED", "The same, if the drive first joins writes that continue one another");
     screen.text(measured.null()
                     ? "Not measured: " + result["measured_reason"].text() + "."
                     : fmt::format("Measured {}: the drive counted {} from the host and {} to its media ({}).",

@@ -32,6 +32,8 @@ void draw_namespace_list(Screen& screen, View namespaces, std::size_t indent) {
     grid.headings.insert(grid.headings.end(), {"BEST WRITE", "BEST READ"});
     grid.expendable = {"GROUP", "SET", "BEST READ"};
     screen.add(grid);
+    screen.define("BEST WRITE", "A write's length should be a multiple of the first size, and its start of the second");
+    screen.define("BEST READ", "A read's length should be a multiple of the first size, and its start of the second");
     for (const View entry : namespaces.items()) {
         if (const std::string remarks = namespace_remarks(entry); !remarks.empty()) {
             screen.text(fmt::format("namespace {}: {}", shown(entry["nsid"]), remarks), indent);
@@ -55,8 +57,60 @@ Value decode_id_ns(SavedPage& page) {
                               .alignment = derive_alignment(identity, sources, page.notes)});
 }
 
+const Option force_option{"--force", "", "Show namespaces that are not attached too"};
+
+Namespace read_unattached(Drive& drive, std::uint32_t nsid, const UuidChoice& uuid) {
+    const Command command = identify(
+        {.cns = cns::allocated_namespace, .nsid = nsid, .uuid_index = resolve_uuid(drive, uuid, opcode::identify)});
+    const NamespaceIdentity identity = decode_namespace(drive.read(command).data);
+    drive.notes().warnings.push_back({"namespace_not_attached", fmt::format("namespace {} is not attached", nsid)});
+    return {.nsid = nsid, .block_bytes = identity.block_bytes, .size_bytes = identity.size_bytes, .identity = identity};
+}
+
+/// Reads the attached namespaces as without --force, and adds the others from Identify Allocated Namespace.
+DriveReport read_with_unattached(Drive& drive, const SectionQuery& query) {
+    DriveReport report = read_sections(drive, {{Section::detached_namespaces}}, query);
+    const auto detached = report.detached_namespaces.value_or(std::vector<DetachedNamespace>());
+    if (query.nsids.empty() || detached.empty()) {
+        report =
+            read_sections(drive, {{Section::namespaces, Section::detached_namespaces}, {Section::namespaces}}, query);
+    }
+    std::vector<Namespace> all = report.namespaces.value_or(std::vector<Namespace>());
+    for (const DetachedNamespace& entry : detached) {
+        const std::uint32_t nsid = known(entry, &DetachedNamespace::nsid).value_or(0);
+        // A namespace without a size is of another command set, and would reject the command.
+        read_section(drive, report, Section::namespaces, [&] {
+            all.push_back(entry.size_bytes ? read_unattached(drive, nsid, query.uuid) : Namespace{.nsid = nsid});
+        });
+    }
+    report.answered = !all.empty() || report.namespaces;
+    if (!all.empty()) {
+        report.namespaces = std::move(all);
+        report.unknown.erase(&DriveReport::namespaces);
+    }
+    return report;
+}
+
+void run_with_unattached(Context& context, const SectionQuery& query) {
+    std::vector<DriveReport> reports = visit_targets(context, [&](Drive& drive, const Target& target) {
+        return read_with_unattached(drive,
+                                    {.nsids = query.nsids.empty() ? target.nsids : query.nsids, .uuid = query.uuid});
+    });
+    refuse_saved_reports(reports, force_option.name());
+    // To tell which namespaces are detached, their pages are first read without a UUID.
+    add_reports(context, std::move(reports), {Section::namespaces}, [&](const Command& command) {
+        return (matches(command, opcode::identify, cns::namespace_data) ||
+                matches(command, opcode::identify, cns::allocated_namespace)) &&
+               (command.cdw14 == 0) == (query.uuid == UuidChoice{});
+    });
+}
+
 void run_id_ns(Context& context) {
     const SectionQuery query{.nsids = chosen_nsids(context.arguments), .uuid = chosen_uuid(context.arguments)};
+    if (context.arguments.has(force_option)) {
+        run_with_unattached(context, query);
+        return;
+    }
     read_drives(context, request_for(Section::namespaces), pages_of(opcode::identify, cns::namespace_data), query);
 }
 
@@ -77,7 +131,7 @@ CommandSpec id_ns_command() {
         .alias = "id-ns",
         .summary = "Show a namespace's identity, formats and size hints",
         .description = "A controller shows all of its namespaces, and a namespace's node only that one.",
-        .options = {shared().nsid, shared().uuid, shared().uuid_index},
+        .options = {shared().nsid, force_option, shared().uuid, shared().uuid_index},
         .examples = {{"nvme0n1 --demo", "Show one namespace"}, {"/dev/nvme0 -n 2 -o json", "Choose it by its NSID"}},
         .run = run_id_ns,
         .draw = [](View envelope, Screen& screen) { draw_each_namespace(envelope, screen, draw_namespace); },

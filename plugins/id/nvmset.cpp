@@ -20,12 +20,49 @@ Value decode_id_nvmset(SavedPage& page) {
     return to_value(sets);
 }
 
+const Option first_set_option{"-i,--nvmset-id,--nvmset_id", "ID", "Only the sets from this id on"};
+
+/// Reads the page of the list that starts at `first`, as nvme-cli does.
+void read_set_page(Drive& drive, std::uint16_t first) {
+    // A drive may reject an id above its highest.
+    if (first > drive.controller().max_nvm_set_id.value_or(UINT16_MAX)) {
+        throw Error(ErrorKind::usage,
+                    fmt::format("no NVM Set of this drive can have the id {}; give a lower one", first));
+    }
+    drive.read(identify({.cns = cns::nvm_set_list, .first_id = first}));
+}
+
+void show_set_page(Context& context, std::uint16_t first) {
+    const auto read = [&](Drive& drive, const Target&) {
+        DriveReport report = read_sections(drive, request_for(Section::nvm_sets));
+        if (report.nvm_sets) {
+            report.answered = read_section(drive, report, Section::nvm_sets, [&] { read_set_page(drive, first); });
+        }
+        return report;
+    };
+    add_reports(context, visit_targets(context, read), {Section::nvm_sets}, [&](const Command& command) {
+        return matches(command, opcode::identify, cns::nvm_set_list) && command.cdw11 == first;
+    });
+}
+
 void run_id_nvmset(Context& context) {
+    const std::uint16_t first = context.arguments.number<std::uint16_t>(first_set_option).value_or(0);
+    if (first != 0 && context.wants_pages()) {
+        show_set_page(context, first);
+        return;
+    }
     // Only a drive with sets has a tree, so only its namespaces are read.
     SectionChoice request = request_for(Section::nvm_sets);
     request.sections.insert(Section::namespaces);
     request.needs = Section::nvm_sets;
-    read_drives(context, request, pages_of(opcode::identify, cns::nvm_set_list));
+    std::vector<DriveReport> reports = read_targets(context, request);
+    for (DriveReport& report : reports) {
+        if (report.nvm_sets) {
+            std::erase_if(*report.nvm_sets,
+                          [&](const NvmSet& set) { return known(set, &NvmSet::id).value_or(0) < first; });
+        }
+    }
+    add_reports(context, std::move(reports), request.sections, pages_of(opcode::identify, cns::nvm_set_list));
 }
 
 void add_set(Grid& grid, View set, const std::vector<View>& namespaces, bool last) {
@@ -63,6 +100,9 @@ void draw_tree(Screen& screen, View drive) {
                     &set == &sets.back());
         }
     }
+    if (grid.rows.empty()) {
+        screen.text("no NVM Set to show", 2, Style::dim);
+    }
     screen.add(grid);
 }
 
@@ -71,6 +111,16 @@ void draw_id_nvmset(View envelope, Screen& screen) {
         draw_title(screen, drive);
         draw_tree(screen, drive);
     }
+}
+
+Sheet nvm_set_sheet(View envelope) {
+    return sheet_of_items(envelope, "nvm_sets",
+                          {{"nvm_set", "id"},
+                           {"endurance_group"},
+                           {"total_bytes"},
+                           {"unallocated_bytes"},
+                           {"optimal_write_bytes"},
+                           {"random_read_ns"}});
 }
 
 }  // namespace
@@ -91,9 +141,12 @@ CommandSpec id_nvmset_command() {
         .alias = "id-nvmset",
         .summary = "Draw the NVM Sets as a tree of groups, sets and namespaces",
         .description = "Every page of the list is read, however many sets there are.",
+        .options = {first_set_option},
+        .formats = sheet_formats(),
         .examples = {{"--demo", "See where the namespaces lie, and what room is left"}},
         .run = run_id_nvmset,
         .draw = draw_id_nvmset,
+        .sheet = nvm_set_sheet,
     };
 }
 

@@ -7,6 +7,10 @@ void draw_uuids(Screen& screen, View uuids, std::size_t indent) {
     draw_list(screen, uuids, {"index", "uuid", "valid", "association", "name"}, indent);
 }
 
+Sheet uuid_sheet(View envelope) {
+    return sheet_of_items(envelope, "uuids", {{"index"}, {"uuid"}, {"valid"}, {"association"}, {"name"}});
+}
+
 }  // namespace
 
 SectionSpec uuids_section() {
@@ -26,6 +30,7 @@ CommandSpec id_uuid_command() {
         .alias = "id-uuid",
         .summary = "Show the UUID list",
         .description = "Each UUID selects one definition of the vendor-specific logs and features.",
+        .formats = sheet_formats(),
         .examples = {{"--demo", "Show the list of every drive that has one"}},
         .run =
             [](Context& context) {
@@ -33,6 +38,7 @@ CommandSpec id_uuid_command() {
             },
         .draw = [](View envelope,
                    Screen& screen) { draw_each_drive(envelope, screen, "uuids", draw_uuids, "a UUID list"); },
+        .sheet = uuid_sheet,
     };
 }
 

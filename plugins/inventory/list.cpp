@@ -80,7 +80,7 @@ CommandSpec list_command() {
             "It shows where each drive sits, what is mounted from it and which features it supports. Its health is "
             "what `nvmelens check` would say. A drive with several paths is listed once. Without root, it shows what "
             "sysfs knows and exits 4.",
-        .formats = {Format::normal, Format::json, Format::csv, Format::hex, Format::binary},
+        .formats = sheet_formats(),
         .examples = {{"--demo", "See the table on simulated drives"},
                      {"/srv", "See which drives a mount point lies on"}},
         .exits = {{exit_done, "The drives were listed, whatever their health, or the machine has none."},

@@ -19,15 +19,16 @@ using Cells = std::vector<Cell>;
 
 struct Feature {
     const char* key;
-    const char* heading;
+    const char* heading;  ///< in the wide table
+    const char* name;     ///< in the narrow one
 };
 
 constexpr std::array<Feature, 5> features{{
-    {"uuid_list", "UUID"},
-    {"nvm_sets", "SETS"},
-    {"endurance_groups", "GROUPS"},
-    {"read_recovery_levels", "RRL"},
-    {"performance_characteristics", "PERF"},
+    {"uuid_list", "UUID", "UUID list"},
+    {"nvm_sets", "SETS", "NVM Sets"},
+    {"endurance_groups", "GROUPS", "endurance groups"},
+    {"read_recovery_levels", "RRL", "Read Recovery Levels"},
+    {"performance_characteristics", "PERF", "performance attributes"},
 }};
 
 /// Whether support for the feature is unknown: the drive was asked what it supports, but the answer does not say.
@@ -94,7 +95,7 @@ std::vector<Cells> branches_of(View drive) {
 Cells identity_cells(View drive) {
     const std::string state = drive["verdict.state"].text();
     return {{short_name(drive["device"].text()), Style::bold},
-            {state, state_style(state)},
+            {.text = state, .style = state_style(state), .meaning = "What `nvmelens check` would say of the drive"},
             cell(drive["model"]),
             cell(drive["serial"])};
 }
@@ -127,26 +128,39 @@ Grid wide_table(const std::vector<View>& drives) {
     return grid;
 }
 
-/// What the wide table has to the right of the serial.
-std::string other_facts(View drive) {
+/// The features that the drive is known to have, in words, on as many lines as 80 columns need.
+std::vector<std::string> supported_features(View drive) {
     std::vector<std::string> supported;
     for (const Feature& feature : features) {
-        if (drive["supports"][feature.key].is_true() || is_unannounced(drive, feature)) {
-            supported.push_back(std::string(feature.heading) + (is_unannounced(drive, feature) ? "?" : ""));
+        if (drive["supports"][feature.key].is_true()) {
+            supported.emplace_back(feature.name);
         }
     }
-    return joined({labelled("firmware", drive["firmware"]), place_of(main_path(drive)),
-                   labelled("NVMe", drive["nvme_version"]), join(supported, " ")});
+    constexpr std::size_t per_line = 3;
+    std::vector<std::string> lines;
+    for (std::size_t i = 0; i < supported.size(); ++i) {
+        if (i % per_line == 0) {
+            lines.emplace_back(i == 0 ? "supports" : "and");
+        }
+        lines.back() += (i % per_line == 0 ? " " : ", ") + supported[i];
+    }
+    return lines;
 }
 
-/// The narrow table keeps every fact, since other commands' errors send people here to see which drive has a feature.
+/// The narrow table keeps the features, since other commands' errors send people here to see which drive has one.
 Grid narrow_table(const std::vector<View>& drives) {
     Grid grid{.headings = {"DEVICE", "HEALTH", "MODEL", "SERIAL"}};
     for (const View drive : drives) {
         const std::vector<Cells> branches = branches_of(drive);
         grid.rows.push_back(identity_cells(drive));
-        if (const std::string facts = other_facts(drive); !facts.empty()) {
-            grid.rows.push_back(branch(branches.empty() ? "" : "│", {facts}));
+        const std::string facts = joined({labelled("firmware", drive["firmware"]), place_of(main_path(drive)),
+                                          labelled("NVMe", drive["nvme_version"])});
+        std::vector<std::string> lines = supported_features(drive);
+        lines.insert(lines.begin(), facts);
+        for (const std::string& line : lines) {
+            if (!line.empty()) {
+                grid.rows.push_back(branch(branches.empty() ? "" : "│", {line}));
+            }
         }
         grid.rows.insert(grid.rows.end(), branches.begin(), branches.end());
     }
@@ -158,14 +172,16 @@ Grid narrow_table(const std::vector<View>& drives) {
 void draw_drive_list(View envelope, Screen& screen) {
     const std::vector<View> drives = envelope["drives"].items();
     const Grid wide = wide_table(drives);
-    screen.add(fits_whole(wide, screen) ? wide : narrow_table(drives));
+    const bool is_wide = fits_whole(wide, screen);
+    screen.add(is_wide ? wide : narrow_table(drives));
     screen.gap();
     if (std::ranges::any_of(drives, [](View drive) { return drive["verdict.state"].text() != "ok"; })) {
         screen.text("`nvmelens check` says why a drive's health is not ok.", 0, Style::dim);
     }
-    if (std::ranges::any_of(drives, [](View drive) { return is_unannounced(drive, features.back()); })) {
-        screen.text("?: only `nvmelens perf get DEVICE` can tell, and the drive may log it as an error.", 0,
-                    Style::dim);
+    if (is_wide && std::ranges::any_of(drives, [](View drive) { return is_unannounced(drive, features.back()); })) {
+        screen.text(
+            "? means that the drive does not say. `nvmelens perf get DEVICE` asks, which it may log as an error.", 0,
+            Style::dim);
     }
 }
 

@@ -45,6 +45,26 @@ void draw_log_endurance(View envelope, Screen& screen) {
     }
 }
 
+Sheet endurance_sheet(View envelope) {
+    return sheet_of_items(envelope, "endurance_groups",
+                          {{"endurance_group", "id"},
+                           {"critical_warnings"},
+                           {"percent_used"},
+                           {"available_spare_percent"},
+                           {"spare_threshold_percent"},
+                           {"estimate_bytes"},
+                           {"host_read_bytes"},
+                           {"host_written_bytes"},
+                           {"media_written_bytes"},
+                           {"write_amplification"},
+                           {"host_read_commands"},
+                           {"host_write_commands"},
+                           {"media_errors"},
+                           {"error_log_entries"},
+                           {"total_bytes"},
+                           {"unallocated_bytes"}});
+}
+
 }  // namespace
 
 SectionSpec endurance_groups_section() {
@@ -66,9 +86,11 @@ CommandSpec log_endurance_command() {
             "Several groups are shown as a table, and a single one in full. To find a group that holds nothing, it "
             "asks for the list of groups even where that is optional; the drive may log that as an error.",
         .options = {group_id_option},
+        .formats = sheet_formats(),
         .examples = {{"--demo", "Compare all groups"}, {"nvme0 -g 1 --demo", "Show every field of one"}},
         .run = run_log_endurance,
         .draw = draw_log_endurance,
+        .sheet = endurance_sheet,
     };
 }
 

@@ -6,6 +6,8 @@
 namespace nvmelens::cli {
 namespace {
 
+constexpr std::size_t error_entry_bytes = 64;
+
 void draw_trouble(Screen& screen, const std::vector<View>& entries, std::size_t indent) {
     std::vector<std::string_view> columns{"number", "kind", "nsid", "lba", "nvme_status", "message"};
     if (std::ranges::any_of(entries,
@@ -35,21 +37,119 @@ void draw_rejections(Screen& screen, const std::vector<View>& entries, std::size
     screen.add(grid);
 }
 
-void draw_error_log(Screen& screen, View log, std::size_t indent) {
+/// `if_none` is said of a list without entries, and `if_only_rejections` of one with nothing worse.
+void draw_error_entries(Screen& screen, View log, std::size_t indent, std::string_view if_none,
+                        std::string_view if_only_rejections) {
     std::vector<View> trouble;
     std::vector<View> rejected;
     for (const View entry : log.items()) {
         (entry["kind"].text() == to_string(StatusKind::command) ? rejected : trouble).push_back(entry);
     }
     if (trouble.empty()) {
-        screen.text(rejected.empty() ? "The log is empty; a reset or a power cycle may empty it."
-                                     : "No media or other errors are in the log.",
-                    indent);
+        screen.text(rejected.empty() ? if_none : if_only_rejections, indent);
     }
     draw_trouble(screen, trouble, indent);
     if (!rejected.empty()) {
         screen.text("Rejected commands, which are no sign of ill health:", indent, Style::dim);
         draw_rejections(screen, rejected, indent);
+    }
+}
+
+void draw_error_log(Screen& screen, View log, std::size_t indent) {
+    draw_error_entries(screen, log, indent, "The log is empty. A drive may clear it at a reset or a power cycle.",
+                       "No media or other errors are in the log.");
+}
+
+/// Says nothing of the log as a whole, since the entries that were left out may be worse.
+void draw_chosen_errors(Screen& screen, View log, std::size_t indent) {
+    draw_error_entries(screen, log, indent, "No entry fits the options.",
+                       "No media or other errors are among the entries that fit the options.");
+}
+
+const Option newest_errors_option{"-e,--log-entries", "N", "Only the newest N entries of each controller"};
+const Option valid_entry_option{"-V,--valid-entry", "", "Leave out unused entries, which is the default"};
+const Option error_nsid_option{"-n,--namespace-id,--nsid", "NSID", "Only the entries of this namespace"};
+const Option error_queue_option{"-S,--sqid", "ID", "Only those of this submission queue; 0 is the admin queue"};
+const Option error_status_option{"-s,--status", "STATUS", "Only those with this status code and type, as in 281h"};
+const Option error_lba_option{"-l,--lba", "LBA", "Only the media errors at this block"};
+const Option error_opcode_option{"-O,--opcode", "OPCODE",
+                                 "Only those of this opcode, which drives log from NVMe 2.1 on"};
+
+/// The entries that the options ask for.
+struct ErrorChoice {
+    std::optional<std::uint32_t> newest;
+    std::optional<std::uint32_t> nsid;
+    std::optional<std::uint16_t> queue;
+    std::optional<std::uint16_t> status;
+    std::optional<std::uint64_t> block;
+    std::optional<std::uint8_t> opcode;
+
+    [[nodiscard]] bool has_filter() const { return nsid || queue || status || block || opcode; }
+
+    [[nodiscard]] bool fits(const ErrorEntry& entry) const {
+        // nvme-cli prints a status with its retry bits, so people give it with or without them.
+        constexpr unsigned code_and_type = 0x7ff;
+        const std::optional<std::uint16_t> logged = known(entry, &ErrorEntry::nvme_status);
+        return (!nsid || entry.nsid == nsid) && (!queue || entry.queue == queue) && (!block || entry.lba == block) &&
+               (!opcode || entry.opcode == opcode) &&
+               (!status || (logged && (*logged & code_and_type) == (*status & code_and_type)));
+    }
+
+    void apply(std::vector<ErrorEntry>& log) const {
+        std::map<std::optional<std::string>, std::uint32_t> seen;
+        std::vector<ErrorEntry> kept;
+        for (ErrorEntry& entry : log) {
+            if (++seen[entry.controller] <= newest.value_or(UINT32_MAX) && fits(entry)) {
+                kept.push_back(std::move(entry));
+            }
+        }
+        log = std::move(kept);
+    }
+};
+
+/// Cuts the raw log, which may have been read in several parts, after `entries` entries.
+void cut_error_pages(std::vector<Exchange>& exchanges, std::uint32_t entries) {
+    const PageFilter is_log = pages_of(opcode::get_log, log_id::error_information);
+    std::size_t left = std::size_t{entries} * error_entry_bytes;
+    std::vector<Exchange> kept;
+    for (Exchange& exchange : exchanges) {
+        if (left > 0 && is_log(exchange.command) && exchange.reply.ok()) {
+            exchange.reply.data.resize(std::min(left, exchange.reply.data.size()));
+            left -= exchange.reply.data.size();
+            kept.push_back(std::move(exchange));
+        }
+    }
+    exchanges = std::move(kept);
+}
+
+void run_log_error(Context& context) {
+    const Arguments& arguments = context.arguments;
+    const ErrorChoice choice{
+        .newest = arguments.number<std::uint32_t>(newest_errors_option, 1),
+        .nsid = arguments.number<std::uint32_t>(error_nsid_option, 1, all_namespaces - 1),
+        .queue = arguments.number<std::uint16_t>(error_queue_option, 0, UINT16_MAX - 1),
+        .status = arguments.number<std::uint16_t>(error_status_option),
+        .block = arguments.number<std::uint64_t>(error_lba_option),
+        .opcode = arguments.number<std::uint8_t>(error_opcode_option),
+    };
+    if (choice.has_filter() && context.wants_pages()) {
+        throw Error(ErrorKind::usage, "only -e applies to the raw log; leave out the other filters, or use -o json");
+    }
+    std::vector<DriveReport> reports = read_targets(context, request_for(Section::error_log));
+    for (DriveReport& report : reports) {
+        if (report.error_log) {
+            choice.apply(*report.error_log);
+        }
+        if (choice.newest) {
+            cut_error_pages(report.exchanges, *choice.newest);
+        }
+    }
+    add_reports(context, std::move(reports), {Section::error_log},
+                pages_of(opcode::get_log, log_id::error_information));
+    if (choice.newest || choice.has_filter()) {
+        context.outcome.draw = [](View envelope, Screen& screen) {
+            draw_each_drive(envelope, screen, "error_log", draw_chosen_errors, "an error log");
+        };
     }
 }
 
@@ -60,7 +160,7 @@ SectionSpec error_log_section() {
         .section = Section::error_log,
         .title = "Error log",
         .draw = draw_error_log,
-        .page = PageKind{"error-log", 64, true, shape_of<std::vector<ErrorEntry>>,
+        .page = PageKind{"error-log", error_entry_bytes, true, shape_of<std::vector<ErrorEntry>>,
                          [](SavedPage& page) { return to_value(decode_error_log(page.bytes)); }, draw_error_log,
                          "Get Log Page 01h"},
     };
@@ -74,12 +174,10 @@ CommandSpec log_error_command() {
         .description =
             "Media and other errors are listed one by one. Rejected commands, which any tool can cause, are counted by "
             "status; JSON has every entry.",
+        .options = {newest_errors_option, error_nsid_option, error_status_option, error_lba_option, error_queue_option,
+                    error_opcode_option, valid_entry_option},
         .examples = {{"--demo", "Show what each drive has logged"}},
-        .run =
-            [](Context& context) {
-                read_drives(context, request_for(Section::error_log),
-                            pages_of(opcode::get_log, log_id::error_information));
-            },
+        .run = run_log_error,
         .draw = [](View envelope,
                    Screen& screen) { draw_each_drive(envelope, screen, "error_log", draw_error_log, "an error log"); },
     };

@@ -15,14 +15,40 @@ void draw_fdp(Screen& screen, View groups, std::size_t indent) {
     }
     screen.add(grid);
     if (counts || grid.rows.empty()) {
-        screen.text(counts ? "The counts start when FDP was last configured." : "no namespace names an endurance group",
-                    indent, Style::dim);
+        screen.text(counts ? "The counts start when FDP was last configured." : "no endurance group to show", indent,
+                    Style::dim);
+    }
+}
+
+const Option fdp_group_option{"-e,-g,--group-id,--endgrp-id", "ID", "Only this endurance group"};
+
+/// Throws Error (usage) if there are drives with FDP, and none has the group.
+void keep_fdp_group(std::vector<DriveReport>& reports, std::uint16_t id) {
+    bool has_fdp = false;
+    bool found = false;
+    for (DriveReport& report : reports) {
+        if (report.fdp) {
+            std::erase_if(*report.fdp, [&](const FdpGroup& group) { return group.endurance_group != id; });
+            has_fdp = true;
+            found |= !report.fdp->empty();
+        }
+    }
+    if (has_fdp && !found) {
+        throw Error(ErrorKind::usage, fmt::format("there is no endurance group {}; leave out -e to see them all", id));
     }
 }
 
 void run_log_fdp(Context& context) {
-    read_drives(context, request_for(Section::fdp),
-                [](const Command& command) { return matches(command, opcode::get_log, fdp_statistics_log); });
+    const std::optional<std::uint16_t> id = context.arguments.number<std::uint16_t>(fdp_group_option, 1);
+    std::vector<DriveReport> reports = read_targets(context, request_for(Section::fdp));
+    if (id) {
+        keep_fdp_group(reports, *id);
+    }
+    const std::uint32_t selector =
+        get_log({.id = fdp_statistics_log, .length = 4, .specific_id = id.value_or(0)}, false).cdw11;
+    add_reports(context, std::move(reports), {Section::fdp}, [&](const Command& command) {
+        return matches(command, opcode::get_log, fdp_statistics_log) && (!id || command.cdw11 == selector);
+    });
 }
 
 }  // namespace
@@ -38,10 +64,12 @@ SectionSpec fdp_section() {
 CommandSpec log_fdp_command() {
     return {
         .name = "log fdp",
+        .alias = "fdp stats",
         .summary = "Show Flexible Data Placement: its reclaim unit and exact write amplification",
         .description =
             "It reads Feature 1Dh for each endurance group, and where FDP is on, logs 20h and 22h. The counts start "
             "when FDP was last configured, so they need not match those of `wear`.",
+        .options = {fdp_group_option},
         .examples = {{"nvme0", "Show one drive's groups"}},
         .run = run_log_fdp,
         .draw = [](View envelope,

@@ -44,6 +44,19 @@ void draw_self_tests(Screen& screen, View log, std::size_t indent) {
     screen.add(grid);
 }
 
+const Option newest_tests_option{"-e,--dst-entries", "N", "Only the newest N results; a raw page stays whole"};
+
+void run_log_self_test(Context& context) {
+    const std::optional<std::size_t> most = context.arguments.number<std::uint8_t>(newest_tests_option, 1);
+    std::vector<DriveReport> reports = read_targets(context, request_for(Section::self_tests));
+    for (DriveReport& report : reports) {
+        if (most && report.self_tests && report.self_tests->results.size() > *most) {
+            report.self_tests->results.resize(*most);
+        }
+    }
+    add_reports(context, std::move(reports), {Section::self_tests}, pages_of(opcode::get_log, log_id::self_test));
+}
+
 /// Tools often round the page's unusual length up, so trailing zeros are accepted.
 Value decode_saved(SavedPage& page) {
     if (page.bytes.size() > page_bytes && !all_zero(ByteView(page.bytes).subspan(page_bytes))) {
@@ -73,11 +86,9 @@ CommandSpec log_self_test_command() {
         .alias = "self-test-log",
         .summary = "Show the running self-test, and past results",
         .description = "It only reads: `nvme device-self-test` starts a test.",
+        .options = {newest_tests_option},
         .examples = {{"--demo", "Show each drive's tests, newest first"}},
-        .run =
-            [](Context& context) {
-                read_drives(context, request_for(Section::self_tests), pages_of(opcode::get_log, log_id::self_test));
-            },
+        .run = run_log_self_test,
         .draw =
             [](View envelope, Screen& screen) {
                 draw_each_drive(envelope, screen, "self_tests", draw_self_tests, "a self-test log");

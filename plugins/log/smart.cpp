@@ -1,7 +1,15 @@
+#include <algorithm>
+
 #include "cli/shared/reading.hpp"
+#include "nvmelens/text.hpp"
 
 namespace nvmelens::cli {
 namespace {
+
+constexpr std::uint32_t smart_page_bytes = 512;
+
+const Option smart_nsid_option{"-n,--namespace-id,--nsid", "NSID",
+                               "This namespace's own log, if the drive keeps one; FFFFFFFFh is the whole drive"};
 
 void draw_health_line(Screen& screen, View health, std::size_t indent) {
     ValueGrid grid({"percent_used", "available_spare_percent", "temperature_c", "power_on_hours", "media_errors",
@@ -11,7 +19,44 @@ void draw_health_line(Screen& screen, View health, std::size_t indent) {
     screen.add(grid);
 }
 
+/// Hides "life reported" unless it is a no, since the figures above it say as much.
+void draw_health(Screen& screen, View health, std::size_t indent) {
+    draw_details(screen, health, indent, {health["life_reported"].is_true() ? "life_reported" : ""});
+}
+
+Health read_namespace_health(Drive& drive, std::uint32_t nsid) {
+    if (std::ranges::count(drive.controller().log_attributes, "smart_per_namespace") == 0) {
+        throw Error(ErrorKind::unsupported, "this drive has one SMART log for all its namespaces; leave out -n");
+    }
+    if (const std::vector<std::uint32_t> active = read_namespace_ids(drive); std::ranges::count(active, nsid) == 0) {
+        throw Error(ErrorKind::usage,
+                    fmt::format("there is no namespace {}; this drive has {}", nsid, list_ids(active)));
+    }
+    const Reply& reply = drive.read_log({.id = log_id::smart, .length = smart_page_bytes, .nsid = nsid});
+    drive.notes().warnings.push_back(
+        {"health_of_namespace", fmt::format("this is the log of namespace {}, and not of the whole drive", nsid)});
+    return decode_health(reply.data);
+}
+
+void show_namespace_health(Context& context, std::uint32_t nsid) {
+    std::vector<DriveReport> reports = visit_targets(context, [&](Drive& drive, const Target&) {
+        DriveReport report = read_sections(drive, {{Section::controller}});
+        report.unknown.erase(&DriveReport::health);
+        report.answered = report.controller && read_section(drive, report, Section::health, [&] {
+                              report.health = read_namespace_health(drive, nsid);
+                          });
+        return report;
+    });
+    refuse_saved_reports(reports, "-n");
+    add_reports(context, std::move(reports), {Section::health}, pages_of(opcode::get_log, log_id::smart));
+}
+
 void run_log_smart(Context& context) {
+    if (const auto nsid = context.arguments.number<std::uint32_t>(smart_nsid_option, 1);
+        nsid && *nsid != all_namespaces) {
+        show_namespace_health(context, *nsid);
+        return;
+    }
     read_drives(context, request_for(Section::health), pages_of(opcode::get_log, log_id::smart),
                 {.one_controller = !context.arguments.operands.empty()});
 }
@@ -23,8 +68,8 @@ SectionSpec health_section() {
         .section = Section::health,
         .title = "Health",
         .draw = draw_health_line,
-        .page = PageKind{"smart-log", 512, false, shape_of<Health>,
-                         [](SavedPage& page) { return to_value(decode_health(page.bytes)); }, draw_object,
+        .page = PageKind{"smart-log", smart_page_bytes, false, shape_of<Health>,
+                         [](SavedPage& page) { return to_value(decode_health(page.bytes)); }, draw_health,
                          "Get Log Page 02h"},
     };
 }
@@ -37,10 +82,11 @@ CommandSpec log_smart_command() {
         .description =
             "With a device named, this is its controller's log, which covers every namespace. Otherwise a drive with "
             "several controllers shows the worst of their logs, as `check` and `inventory` do.",
+        .options = {smart_nsid_option},
         .examples = {{"nvme0 --demo", "Show one drive's health"}},
         .run = run_log_smart,
         .draw = [](View envelope,
-                   Screen& screen) { draw_each_drive(envelope, screen, "health", draw_object, "a SMART log"); },
+                   Screen& screen) { draw_each_drive(envelope, screen, "health", draw_health, "a SMART log"); },
     };
 }
 

@@ -1,5 +1,5 @@
 #include "cli/shared/changing.hpp"
-#include "cli/shared/options.hpp"
+#include "create_options.hpp"
 #include "device.hpp"
 #include "nvmelens/create_namespace.hpp"
 
@@ -54,36 +54,6 @@ const Fields<Change<AllocationState>>& fields_of() {
 namespace nvmelens::cli {
 namespace {
 
-const Option size_option{"--size",
-                         "SIZE",
-                         "Bytes, in whole blocks; max, for all that is left; or a share of the whole, as in 25%",
-                         {},
-                         true};
-const Option group_option{"--group,--endg-id", "ID", "The endurance group, on a drive without NVM Sets"};
-const Option block_option{"-b,--block-size", "BYTES", "Its block size; by default, the best-rated one of up to 4 KiB"};
-const Option attach_option{"--attach", "", "Attach it to this controller, and wait for its block node"};
-
-NewNamespace requested(const Arguments& arguments) {
-    const std::string size = arguments.text(size_option).value_or("");
-    NewNamespace request{
-        .nvm_set = arguments.number<std::uint16_t>(shared().nvm_set),
-        .block_bytes = arguments.size(block_option, UINT32_MAX),
-        .attach = arguments.has(attach_option),
-        .endurance_group = arguments.number<std::uint16_t>(group_option, 1),
-        .size_percent = parse_percent(size),
-        .all_room = lower_case(size) == "max",
-    };
-    if (!request.size_percent && !request.all_room) {
-        const std::optional<uint128> bytes = parse_size(size);
-        if (!bytes || *bytes > INT64_MAX) {
-            throw arguments.invalid(size_option,
-                                    "a whole number of bytes, as in 128GiB or 100GB; max; or a share up to 100%");
-        }
-        request.size_bytes = static_cast<std::uint64_t>(*bytes);
-    }
-    return request;
-}
-
 /// Running the command again would make a second namespace, so name the step that is left.
 void say_if_detached(Change<AllocationState>& change) {
     const std::optional<std::uint32_t> nsid = new_nsid(change);
@@ -98,7 +68,7 @@ void say_if_detached(Change<AllocationState>& change) {
 }
 
 void run_ns_create(Context& context) {
-    const NewNamespace request = requested(context.arguments);
+    const NewNamespace request = requested_namespace(context.arguments);
     const auto plan = [&](Drive& drive, const Target&) { return plan_create_namespace(drive, request); };
     const auto change = carry_out<AllocationState>(context, plan, say_if_detached);
     if (const std::optional<std::uint32_t> nsid = change ? new_nsid(*change) : std::nullopt) {
@@ -131,13 +101,17 @@ CommandSpec ns_create_command() {
         .summary = "Create a namespace, in an NVM Set or an endurance group",
         .description =
             "It checks the unallocated capacity and the block size first, and says what the drive's rounding will "
-            "cost. Every run creates another namespace; `nvmelens settings apply` creates only those that are missing.",
+            "cost. Every run creates another namespace; `nvmelens settings apply` creates only those that are missing. "
+            "With --nsze, the defaults are nvme-cli's: the namespace is private, and a set or group of 0 is the "
+            "drive's choice.",
         .access = Access::change,
-        .options = {size_option, shared().nvm_set, group_option, block_option, attach_option},
+        .options = create_options(),
         .formats = text_formats(),
         .examples = {{"nvme0 --set 2 --size 100GiB --block-size 4k --attach --dry-run --demo",
                       "See the commands without sending them"},
-                     {"nvme0 --set 2 --size 25% --dry-run --demo", "See what a quarter of a set comes to"}},
+                     {"nvme0 --set 2 --size 25% --dry-run --demo", "See what a quarter of a set comes to"},
+                     {"nvme0 --nsze 262144 --ncap 262144 --flbas 1 --nvmset-id 2 --dry-run --demo",
+                      "Ask for 1 GiB as nvme-cli does"}},
         .results = shapes<Change<AllocationState>>,
         .run = run_ns_create,
         .draw = draw_ns_create,

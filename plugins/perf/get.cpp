@@ -125,11 +125,13 @@ SectionSpec performance_section() {
 CommandSpec perf_get_command() {
     return {
         .name = "perf get",
+        .alias = "feat perf-characteristics",
         .summary = "Show Performance Characteristics: the latency class and vendor attributes",
         .description =
             "A drive without log 12h cannot say whether it has Feature 1Ch. This command then asks anyway, and a "
             "drive that lacks it may log that as an error.",
-        .options = {shared().attribute_index, shared().attribute_id, shared().select, shared().nsid, save_data_option},
+        .options = {shared().attribute_index.spelled("-a,--index,--attri"), shared().attribute_id,
+                    shared().select.spelled("-s,-S,--sel"), shared().nsid, save_data_option},
         .examples = {{"nvme0 --demo", "Show the latency class and the list of attributes"},
                      {"nvme0 --index C1h --save-data curve.bin --demo", "Keep one attribute's data"}},
         .run = run_perf_get,

@@ -56,22 +56,34 @@ void run_rrl_get(Context& context) {
     const SectionQuery query{.recovery_set = context.arguments.number<std::uint16_t>(shared().nvm_set),
                              .recovery_select = chosen_select(context.arguments)};
     context.arguments.exclude(shared().nvm_set, shared().nsid);
+    if (context.format == Format::csv && query.recovery_select == Select::capabilities) {
+        throw Error(ErrorKind::usage,
+                    "-o csv has a row for each level, and --sel capabilities reads none; use -o json");
+    }
     const std::vector<std::uint32_t> given = chosen_nsids(context.arguments);
     const SectionChoice choice = context.arguments.operands.empty() ? SectionChoice{{Section::read_recovery}}
                                                                     : request_for(Section::read_recovery);
     std::vector<DriveReport> reports = visit_targets(context, [&](Drive& drive, const Target& target) {
         return read_levels(drive, choice, query, given.empty() ? target.nsids : given);
     });
+    if (!given.empty()) {
+        refuse_saved_reports(reports, "-n");
+    }
     for (DriveReport& report : reports) {
-        if (report.source_file && !given.empty()) {
-            throw Error(ErrorKind::usage, "-n needs the drive or a capture of it; leave it out");
-        }
         if (report.source_file) {
             narrow(report, choice, query);
         }
     }
     add_reports(context, std::move(reports), choice.sections,
                 pages_of(opcode::get_features, feature_id::read_recovery));
+}
+
+Sheet recovery_sheet(View envelope) {
+    return sheet_of_items(envelope, "read_recovery.levels",
+                          {{"nvm_set"},
+                           {"level"},
+                           {"select", "read_recovery.select"},
+                           {"supported_levels", "read_recovery.supported_levels"}});
 }
 
 }  // namespace
@@ -93,6 +105,7 @@ CommandSpec rrl_get_command() {
             "feature has no page, so hex and binary give each "
             "reply's completion dword.",
         .options = {shared().nvm_set, shared().nsid, shared().select},
+        .formats = sheet_formats(),
         .examples = {{"--demo", "Show every level"},
                      {"nvme0 --set 1 --sel saved --demo", "See what a set has after power-on"}},
         .run = run_rrl_get,
@@ -100,6 +113,7 @@ CommandSpec rrl_get_command() {
             [](View envelope, Screen& screen) {
                 draw_each_drive(envelope, screen, "read_recovery", draw_recovery, "Read Recovery Levels");
             },
+        .sheet = recovery_sheet,
     };
 }
 

@@ -49,8 +49,8 @@ def test_the_glossary_has_each_term_of_the_manual():
 
 
 def test_a_table_spells_out_the_fields_that_it_names():
-    shown = " ".join(text("align", "show", "nvme0n1", "--demo").split())
-    assert "NPWA is Namespace Preferred Write Alignment" in shown and "RRLS" not in shown
+    shown = " ".join(text("align", "show", "nvme0n1", "--demo", "-H").split())
+    assert "NPWA Namespace Preferred Write Alignment" in shown and "RRLS" not in shown
 
 
 def test_the_man_pages_are_clean():

@@ -125,3 +125,33 @@ def test_outside_utf8_a_drives_own_text_is_escaped_in_tables_alone(capture):
     words, plain = [BINARY, "list", "--from", capture.save()], os.environ | {"LC_ALL": "C"}
     assert rb"Caf\xc3\xa9" in subprocess.check_output(words, env=plain)
     assert "Café".encode() in subprocess.check_output([*words, "-o", "json"], env=plain)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_h_only_adds_to_the_legend_which_is_short_without_it(command):
+    for words in [*(line for line in demo_lines(command)[:1] if "-o" not in line), [*command.split(), "--help"]]:
+        plain, explained = on_terminal(80, *words), on_terminal(80, *words, "-H")
+        legend = re.search(r"\n\n((?:-H explains|[A-Z]+ is ).*\n(?:.+\n)*)\Z", plain)
+        assert legend is None or legend[1].count("\n") <= 2, words
+        table = plain[: legend.start()] if legend else plain
+        assert set(table.splitlines()) <= set(explained.splitlines()), words
+        assert max(map(width_of, explained.splitlines())) <= 80, words
+
+
+def test_h_explains_fields_and_terms_but_leaves_json_alone():
+    assert text("align", "show", "nvme0n1", "--demo").endswith("\n\n-H explains MDTS, NAWUN, NAWUPF and 9 more.\n")
+    assert "\nWA is write amplification" in text("log", "endurance", "--demo")
+    for command, name in [("log smart", "unsafe shutdowns"), ("ns list", "CONTROLLERS"), ("list", "PERF")]:
+        fields = text(*command.split(), "--demo", "-H").split("\nFields\n")[1]
+        assert len(re.findall(rf"^  {name}  +\w", fields, re.MULTILINE)) == 1
+    assert text("ns", "list", "--demo", "-H", "-o", "json") == text("ns", "list", "--demo", "-o", "json")
+
+
+def test_a_narrow_list_names_the_features_in_words():
+    shown = on_terminal(80, "list", "nvme1", "--demo")
+    assert "supports UUID list\n" in shown and "?" not in shown
+
+
+def test_a_number_stays_with_its_unit():
+    for columns in range(60, 80, 3):
+        assert not re.search(r"\d\n +[KM]iB", on_terminal(columns, "align", "advise", "nvme1n1", "--demo"))

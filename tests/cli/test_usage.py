@@ -97,7 +97,7 @@ def test_nvme_clis_b_and_h(command):
     words = [*command.split(), "nvme0", "--demo"]
     page = run(*words, "-o", "binary").stdout
     assert page and run(*words, "-b").stdout == page == run(*words, "--raw-binary", "-H", "-o", "binary").stdout
-    assert text(*words, "-H") == text(*words, "--human-readable") == text(*words)
+    assert text(*words, "-H") == text(*words, "--human-readable")
     assert "exclude each other" in failure(*words, "-b")
 
 

@@ -10,13 +10,19 @@ namespace nvmelens {
 
 struct NewNamespace {
     std::uint64_t size_bytes = 0;
-    std::optional<std::uint16_t> nvm_set;            ///< empty: the drive chooses
-    std::optional<std::uint32_t> block_bytes;        ///< empty: the best-rated format of up to 4 KiB, without metadata
-    bool attach = false;                             ///< to the controller that the commands go to
-    std::optional<std::uint16_t> endurance_group{};  ///< on a drive without NVM Sets; empty: the drive chooses
+    std::optional<std::uint16_t> nvm_set;      ///< empty: the drive chooses
+    std::optional<std::uint32_t> block_bytes;  ///< empty: the best-rated format of up to 4 KiB, without metadata
+    bool attach = false;                       ///< to the controller that the commands go to
+    std::optional<std::uint16_t>
+        endurance_group{};  ///< with NVM Sets, only that of `nvm_set`; empty: the drive chooses
     /// Instead of `size_bytes`: a share of the set's, group's or drive's capacity, rounded down to the granularity.
     std::optional<double> size_percent{};
     bool all_room = false;  ///< instead of `size_bytes`: all unallocated space in the set, group or drive
+    /// Instead of `size_bytes`: the size in blocks. As in nvme-cli, `block_bytes` then selects the lowest-numbered
+    /// format.
+    std::optional<std::uint64_t> size_blocks{};
+    std::optional<unsigned> lba_format{};  ///< instead of `block_bytes`: the index of a format without metadata
+    std::optional<bool> shared{};  ///< whether several controllers may attach it; empty: if the drive has several
 
     friend bool operator==(const NewNamespace&, const NewNamespace&) = default;
 };

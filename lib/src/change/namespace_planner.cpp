@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cerrno>
 
+#include "fields/quantity.hpp"
 #include "nvme/namespace_survey.hpp"
 #include "nvmelens/endurance.hpp"
 #include "nvmelens/nvm_set.hpp"
@@ -17,14 +18,28 @@ namespace {
 /// Older kernels, and most file systems, cannot use a block larger than a memory page.
 constexpr std::uint32_t largest_default_block = 4096;
 
-LbaFormat choose_format(Drive& drive, std::optional<std::uint32_t> block_bytes) {
+LbaFormat format_by_index(const std::vector<LbaFormat>& usable, unsigned index) {
+    std::vector<std::string> offered;
+    for (const LbaFormat& format : usable) {
+        if (format.index == index) {
+            return format;
+        }
+        offered.push_back(fmt::format("{} ({})", format.index, binary_size(format.block_bytes.value_or(0))));
+    }
+    throw Error(ErrorKind::usage, fmt::format("there is no LBA format {} without metadata; this drive offers {}", index,
+                                              offered.empty() ? "none" : join(offered)));
+}
+
+LbaFormat choose_format(Drive& drive, const NewNamespace& request) {
     std::vector<LbaFormat> formats = read_namespace_identity(drive, all_namespaces).formats;
+    std::erase_if(formats, [](const LbaFormat& format) { return !format.block_bytes || format.metadata_bytes != 0; });
+    if (request.lba_format) {
+        return format_by_index(formats, *request.lba_format);
+    }
+    const std::optional<std::uint32_t> block_bytes = request.block_bytes;
     std::set<std::uint32_t> sizes;
     std::erase_if(formats, [&](const LbaFormat& format) {
-        if (!format.block_bytes || format.metadata_bytes != 0) {
-            return true;
-        }
-        sizes.insert(*format.block_bytes);
+        sizes.insert(format.block_bytes.value_or(0));
         return block_bytes ? format.block_bytes != block_bytes : format.block_bytes > largest_default_block;
     });
     if (formats.empty()) {
@@ -34,7 +49,8 @@ LbaFormat choose_format(Drive& drive, std::optional<std::uint32_t> block_bytes) 
                         block_bytes ? "that block size" : "blocks of 4 KiB or less, so choose one with --block-size",
                         list_ids({sizes.begin(), sizes.end()})));
     }
-    return std::ranges::min(formats, {}, &LbaFormat::relative_performance);
+    return request.size_blocks && block_bytes ? formats.front()
+                                              : std::ranges::min(formats, {}, &LbaFormat::relative_performance);
 }
 
 /// Empty if a capture lacks it.
@@ -52,14 +68,14 @@ std::optional<std::uint64_t> granule_of(Drive& drive, unsigned lba_format) {
     }
 }
 
-Command create_command(const Controller& controller, const AllocationState& state) {
+Command create_command(const Controller& controller, const AllocationState& state, std::optional<bool> shared) {
     const std::uint64_t blocks = bytes_of(state.size_bytes).value_or(0) / state.block_bytes.value_or(1);
     const unsigned format = state.lba_format.value_or(0);
     Bytes page(identify_bytes);
     put_integer(page, 0, 8, blocks);
     put_integer(page, 8, 8, blocks);
     put_integer(page, 26, 1, (format & 15U) | format >> 4U << 5U);
-    put_integer(page, 30, 1, controller.supports.multiple_controllers ? 1 : 0);
+    put_integer(page, 30, 1, shared.value_or(controller.supports.multiple_controllers) ? 1 : 0);
     put_integer(page, 100, 2, state.nvm_set.value_or(0));  // TP4018's draft says 102, which is the endurance group
     // Before NVMe 2.0, a set's group is not to be named.
     if (!state.nvm_set || controller.version.at_least(2, 0)) {
@@ -109,7 +125,7 @@ std::vector<NamespacePlanner::Pool*> NamespacePlanner::pools_for(const NewNamesp
         }
         return pools_without_sets(request.endurance_group);
     }
-    if (request.endurance_group) {
+    if (request.endurance_group && !request.nvm_set) {
         throw Error(ErrorKind::usage, "on this drive the NVM Set decides the endurance group; use --set, not --group");
     }
     if (pools_.empty()) {
@@ -120,7 +136,13 @@ std::vector<NamespacePlanner::Pool*> NamespacePlanner::pools_for(const NewNamesp
     }
     const std::optional<std::uint16_t> set =
         request.nvm_set ? require_nvm_set(read_nvm_sets(drive_), *request.nvm_set).id : roomiest_set();
-    return {&*std::ranges::find(pools_, set, [](const Pool& pool) { return pool.room.nvm_set; })};
+    Pool& pool = *std::ranges::find(pools_, set, [](const Pool& each) { return each.room.nvm_set; });
+    if (request.endurance_group && request.endurance_group != pool.room.endurance_group) {
+        throw Error(ErrorKind::usage,
+                    fmt::format("{} is not in endurance group {}; leave out the group, which the set decides",
+                                pool.name(), *request.endurance_group));
+    }
+    return {&pool};
 }
 
 std::vector<NamespacePlanner::Pool*> NamespacePlanner::pools_without_sets(std::optional<std::uint16_t> group) {
@@ -143,12 +165,20 @@ std::vector<NamespacePlanner::Pool*> NamespacePlanner::pools_without_sets(std::o
 
 std::uint64_t NamespacePlanner::size_of(const NewNamespace& request, std::uint32_t block_bytes, std::uint64_t granule) {
     const std::vector<Pool*> pools = pools_for(request);
+    if (request.size_blocks) {
+        const std::uint64_t most_blocks = std::uint64_t{INT64_MAX} / block_bytes;
+        if (*request.size_blocks == 0 || *request.size_blocks > most_blocks) {
+            throw Error(ErrorKind::usage, fmt::format("a namespace has from 1 to {} blocks of {}; ask for that many",
+                                                      most_blocks, binary_size(block_bytes)));
+        }
+        return *request.size_blocks * block_bytes;
+    }
     if (!request.all_room && !request.size_percent) {
         const std::uint64_t blocks = request.size_bytes / block_bytes;
         if (blocks == 0 || request.size_bytes % block_bytes != 0) {
-            throw Error(ErrorKind::usage,
-                        fmt::format("{} bytes is not a whole, positive number of {}-byte blocks; use {}",
-                                    request.size_bytes, block_bytes, std::max<std::uint64_t>(blocks, 1) * block_bytes));
+            throw Error(ErrorKind::usage, fmt::format("{} is not a whole, positive number of {}-byte blocks; use {}",
+                                                      quantity(request.size_bytes, "byte"), block_bytes,
+                                                      std::max<std::uint64_t>(blocks, 1) * block_bytes));
         }
         return request.size_bytes;
     }
@@ -175,7 +205,7 @@ std::uint64_t NamespacePlanner::size_of(const NewNamespace& request, std::uint32
 
 AllocationState NamespacePlanner::describe(const NewNamespace& request) {
     const std::optional<std::uint16_t> group_of_set = pools_for(request).front()->room.endurance_group;
-    const LbaFormat format = choose_format(drive_, request.block_bytes);
+    const LbaFormat format = choose_format(drive_, request);
     const std::uint32_t block = format.block_bytes.value_or(512);
     const std::optional<std::uint64_t> reported_granule = granule_of(drive_, format.index);
     const std::uint64_t granule = reported_granule.value_or(1);
@@ -211,9 +241,9 @@ PlannedNamespace NamespacePlanner::add(const NewNamespace& request) {
     const Page identity(drive_.read(identify({.cns = cns::controller})).data, identify_bytes, "Identify Controller");
     const std::uint32_t most = reported(identity.u32(540)).value_or(drive_.controller().max_nsid);
     if (++added_ + (allocated_ ? allocated_->size() : 0) > most && most != 0) {
-        throw Error(
-            ErrorKind::usage,
-            fmt::format("this drive holds at most {} namespaces; `nvmelens ns list` shows those that it has", most));
+        throw Error(ErrorKind::usage,
+                    fmt::format("this drive holds at most {}; `nvmelens ns list` shows those that it has",
+                                quantity(most, "namespace")));
     }
     if (!rounded.empty()) {
         drive_.notes().warnings.push_back(
@@ -223,7 +253,7 @@ PlannedNamespace NamespacePlanner::add(const NewNamespace& request) {
                          exact_size(bytes_of(size).value_or(0)), exact_size(needed),
                          decimal_size(allocated.to_double() - size.to_double()), needed)});
     }
-    return {create_command(drive_.controller(), state), state};
+    return {create_command(drive_.controller(), state, request.shared), state};
 }
 
 std::optional<std::uint64_t> bytes_of(const std::optional<Amount>& amount) {

@@ -15,6 +15,9 @@ def test_fdp_counts_what_the_trace_sees():
         (after,) = drive("log", "fdp", node("fdp"))["fdp"]
         wear = drive("wear", node("fdp"))["wear"]
         assert "no Flexible Data Placement" in failure("log", "fdp", node("dual"), code=3)
+        assert drive("fdp", "stats", node("fdp"), "-e", 1)["fdp"] == [after]
+        assert len(run("fdp", "stats", node("fdp"), "-e", 1, "-b").stdout) == 64
+        assert "no endurance group 2" in failure("fdp", "stats", node("fdp"), "-e", 2)
     assert rejected == []
     assert pick(after, "endurance_group", "enabled", "write_amplification") == (1, True, 1)
     assert pick(after, "reclaim_unit_bytes", "reclaim_groups", "reclaim_unit_handles") == (16 * MIB, 2, 8)

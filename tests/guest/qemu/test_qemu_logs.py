@@ -1,5 +1,5 @@
 from rig import node, nvme_cli
-from tool import drive, pick, result
+from tool import drive, failure, pick, result
 
 
 def test_the_logs_are_nvme_clis():
@@ -9,6 +9,14 @@ def test_the_logs_are_nvme_clis():
     assert [pick(slot, "slot", "revision") for slot in ours["firmware_slots"]["slots"]] == [(1, "1.0")]
     assert "(1.0." in theirs["Firmware Rev Slot 1"]
     assert ours["error_log"] == [] and ours["self_tests"] is None
+
+
+def test_a_namespaces_own_smart_log_is_nvme_clis():
+    words = ("smart-log", node("formats"), "-n", 1)
+    reads = drive(*words)["health"]["host_read_commands"]
+    assert reads == int(nvme_cli(*words)["host_read_commands"])
+    assert reads < drive("smart-log", node("formats"))["health"]["host_read_commands"]
+    assert "no namespace 9" in failure("smart-log", node("formats"), "-n", 9)
 
 
 def test_the_placement_features_are_read_with_their_selector_nsid_and_buffer():

@@ -1,0 +1,144 @@
+#include "cli/shell/nvme_cli_gaps.hpp"
+
+#include <fmt/core.h>
+
+#include <vector>
+
+#include "cli/model/command.hpp"
+
+namespace nvmelens::cli {
+namespace {
+
+struct NvmeCliGap {
+    std::string_view commands;  ///< between commas; with `flags`, ours by their own names, or empty for all
+    std::string_view flags;     ///< between commas; empty if the commands themselves are missing
+    std::string_view advice;    ///< the reason, then what to use
+};
+
+/// The first row that fits counts. A missing command's first word stands for all of its subcommands.
+std::vector<NvmeCliGap> nvme_cli_gaps() {
+    return {
+        // Commands whose job has another name here.
+        {"list-subsys,show-topology", "", "a drive's paths are part of its listing; use `nvmelens list`"},
+        {"top", "", "it has no live display; use nvme-cli, or `nvmelens align trace --seconds 10` to judge the I/O"},
+        {"id ns-list,list-ns,id ctrl-list,list-ctrl,ns get-id,get-ns-id", "",
+         "one command shows all namespaces, with their ids, nodes and controllers; use `nvmelens ns list`"},
+        {"id nvm-ns,nvm-id-ns", "", "that page's hints are shown with the others; use `nvmelens align show`"},
+        {"id ns-lba-format,id-ns-lba-format,id nvm-ns-lba-format,nvm-id-ns-lba-format,id ns-descs,ns-descs,id ns-ind,"
+         "cmdset-ind-id-ns",
+         "", "it shows a namespace's formats, ids and state together; use `nvmelens id ns`, or nvme-cli for this page"},
+        {"id ns-granularity,id-ns-granularity", "",
+         "it applies the granularity itself; use `nvmelens ns create --dry-run` to see the rounding"},
+        {"id endgrp-list,list-endgrp", "", "it finds the groups itself; use `nvmelens log endurance`"},
+        {"feat", "", "it decodes only Features 12h and 1Ch; use `nvmelens get-feature` or `nvmelens set-feature`"},
+        {"fdp", "", "it only reads the placement's configuration and counts; use `nvmelens log fdp`, or nvme-cli"},
+        {"nvme-mi,nvme-mi-recv,nvme-mi-send", "",
+         "it sends no raw NVMe-MI command; use `nvmelens mi vpd`, `nvmelens mi ports`, or nvme-cli"},
+
+        // Commands that are left to nvme-cli.
+        {"id nvm-ctrl,nvm-id-ctrl,id primary-ctrl-caps,primary-ctrl-caps,id secondary-ctrl-list,list-secondary,id iocs,"
+         "id-iocs,id domain,id-domain",
+         "", "it does not show this Identify page; use nvme-cli"},
+        {"log ana,ana-log", "", "each path's state is shown with its namespace; use `nvmelens id ns`"},
+        {"log telemetry,telemetry-log,log persistent-event,persistent-event-log,log boot-part,boot-part-log,"
+         "log phy-rx-eom,phy-rx-eom-log,log changed-ns-list,changed-ns-list-log,log changed-alloc-ns-list,"
+         "changed-alloc-ns-list-log,log resv-notif,resv-notif-log",
+         "", "reading this log takes several steps, or changes it; use nvme-cli"},
+        {"log sanitize,sanitize-log", "",
+         "it reads this log only for its findings; use `nvmelens check`, or `nvmelens get-log -i 81h -l 512`"},
+        {"log effects,effects-log,log predictable-lat,predictable-lat-log,log pred-lat-event-agg,"
+         "pred-lat-event-agg-log,log endurance-event-agg,endurance-event-agg-log,log lba-status,lba-status-log,"
+         "log mi-cmd-support-effects,mi-cmd-support-effects-log,log media-unit-stat,media-unit-stat-log,"
+         "log supported-cap-config,supported-cap-config-log,log mgmt-addr-list,mgmt-addr-list-log,"
+         "log rotational-media-info,rotational-media-info-log,log dispersed-ns-participating-nss,"
+         "dispersed-ns-participating-nss-log,log reachability-groups,reachability-groups-log,"
+         "log reachability-associations,reachability-associations-log,log host-discovery,host-discovery-log,"
+         "log ave-discovery,ave-discovery-log,log pull-model-ddc-req,pull-model-ddc-req-log,log power-measurement,"
+         "power-measurement-log",
+         "", "it does not show this log; use nvme-cli, or `nvmelens get-log` for its bytes"},
+        {"format,sanitize,sanitize-ns,capacity-mgmt", "",
+         "it does not format, sanitize or repartition a drive; use nvme-cli"},
+        {"fw,fw-commit,fw-download,fw-activate", "",
+         "it never updates firmware; use nvme-cli, and `nvmelens log firmware` to see the slots"},
+        {"device-self-test", "", "it starts no test; use nvme-cli, and `nvmelens log self-test` to see the results"},
+        {"ns-rescan", "", "it has the kernel rescan after each of its own changes; use nvme-cli after any other"},
+        {"reset,subsystem-reset,virt-mgmt,lm,show-regs,get-reg,set-reg,get-property,set-property", "",
+         "it leaves controllers and their registers to the kernel; use nvme-cli"},
+        {"read,write,write-zeroes,write-uncor,compare,verify,copy,flush,dsm,get-lba-status,zns,dir,dir-receive,"
+         "dir-send,io-mgmt,io-mgmt-recv,io-mgmt-send,resv,resv-acquire,resv-register,resv-release,resv-report",
+         "", "it sends no I/O, and does not manage zones, directives or reservations; use nvme-cli"},
+        {"admin-passthru,io-passthru", "",
+         "it sends only commands whose effect it knows; use nvme-cli, `nvmelens get-log` or `nvmelens get-feature`"},
+        {"security,security-send,security-recv,sed,rpmb,lockdown", "",
+         "it does not lock or unlock drives; use nvme-cli"},
+        {"discover,connect,connect-all,disconnect,disconnect-all,dim,gen-hostnqn,show-hostnqn,config,exclusion,keys,"
+         "nbft,registry,gen-dhchap-key,check-dhchap-key,gen-tls-key,check-tls-key,tls-key",
+         "", "it reads drives that are connected, and does not manage fabrics; use nvme-cli"},
+        {"utils", "", "it has none of these utilities; use nvme-cli"},
+        {"ocp,intel,solidigm,samsung,amzn,dapustor,dell,dera,huawei,ibm,innogrit,inspur,mangoboost,memblaze,micron,"
+         "netapp,nvidia,seagate,sfx,shannon,sndk,ssstc,toshiba,transcend,virtium,wdc,ymtc",
+         "",
+         "of vendors' commands it has only a few SMART logs, which `nvmelens --help` lists; use nvme-cli, or "
+         "`nvmelens get-log` for a log's bytes"},
+
+        // Flags of one command.
+        {"id ctrl,id ns", "-V,--vendor-specific",
+         "it always shows the vendor area, unless that is all zeros; leave it out"},
+        {"log error", "-t,--trtype,-c,--csi", "it does not decode that field; use -o hex to see it"},
+        {"get-log", "-a,--aen", "it does not decode events; use -i with bits 23:16 of the event"},
+        {"get-log", "-O,--ot", "its offsets are always in bytes; use -L, or nvme-cli for an index"},
+        {"get-log", "-x,--xfer-len", "it reads 4 KiB at a time where the drive allows offsets; leave it out"},
+        {"get-feature", "-C,--changed", "it reads one value at a time; compare with --sel default"},
+        {"perf get", "-r,--rvspa", "it only reads; use `nvmelens perf revert`"},
+        {"perf get", "-p,--paid,-A,--attrl,-V,--vs-data,--save", "it only reads; use `nvmelens perf set`"},
+        {"perf get", "-R,--r4karl", "the latency class is the drive's to report, and cannot be set; leave it out"},
+        {"ns create", "-S,--nsze-si,-C,--ncap-si",
+         "it does not round a size by itself; use --size, as in --size 100GB"},
+        {"ns create", "-l,--lbstm", "it creates no namespace with protection information; use nvme-cli"},
+        {"ns create", "-n,--nphndls,-p,--phndls", "it leaves the placement handles to the drive; use nvme-cli"},
+        {"ns create", "-z,--azr,-r,--rar,-O,--ror,-u,--rnumzrwa", "it creates no zoned namespace; use nvme-cli"},
+        {"intel smart", "-n,--namespace-id", "this log is the whole drive's; leave it out"},
+        {"intel smart", "-j,--json", "every command has one way to ask for JSON; use -o json"},
+
+        // Flags of every command.
+        {"", "-t,--timeout",
+         "a shorter timeout would reset a PCIe controller; use --deadline SECONDS, which only stops the waiting"},
+        {"", "--dry-run", "this command changes no drive; leave it out, and use -v to see what is sent"},
+        {"", "--quiet", "only the answer goes to standard output; leave it out"},
+        {"", "--no-retries,--no-ioctl-probing",
+         "it never retries an admin command, or probes for ioctls; leave it out"},
+        {"", "--output-format-version", "its JSON has one version, with keys of its own; use `nvmelens schema`"},
+        {"", "--set-options", "it has libnvme do nothing but submit commands; leave it out"},
+        {"get-log,ns create,ns attach,ns detach,ns delete", "-I,--ish",
+         "that flag is for commands over MCTP, which it does not send; leave it out"},
+    };
+}
+
+}  // namespace
+
+std::optional<std::string> explain_missing_command(std::string_view name, std::string_view typed) {
+    for (const NvmeCliGap& gap : nvme_cli_gaps()) {
+        if (gap.flags.empty() && is_among(gap.commands, name)) {
+            return fmt::format("nvme-cli's '{}' is left out on purpose: {}", typed, gap.advice);
+        }
+    }
+    return {};
+}
+
+std::optional<std::string> explain_missing_flag(std::string_view command, std::string_view flag) {
+    for (const NvmeCliGap& gap : nvme_cli_gaps()) {
+        if (is_among(gap.flags, flag) && (gap.commands.empty() || is_among(gap.commands, command))) {
+            return fmt::format("'{}' leaves out nvme-cli's {} on purpose: {}", command, flag, gap.advice);
+        }
+    }
+    return {};
+}
+
+std::string explain_mctp_address(std::string_view address) {
+    return fmt::format(
+        "nvme-cli's addresses such as {} are left out on purpose: it does not speak MCTP; use nvme-cli, or "
+        "`nvmelens mi status --bus N` and `nvmelens mi vpd --bus N` over SMBus",
+        address);
+}
+
+}  // namespace nvmelens::cli
