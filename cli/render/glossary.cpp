@@ -24,6 +24,7 @@ constexpr auto terms = std::to_array<Term>({
     {"controller", false,
      "the part of a drive that takes a host's commands, such as /dev/nvme0; a drive may have several, each a path to "
      "it"},
+    {"CRC", false, "Cyclic Redundancy Check: a checksum that shows whether data was damaged on its way"},
     {"CSI", true, "Command Set Identifier: whether a namespace holds blocks, zones, or keys and values"},
     {"CTRATT", true, "Controller Attributes: the bits that say which optional features a drive has"},
     {"deallocate", false, "telling a drive that blocks are no longer in use; also called discard, or trim"},

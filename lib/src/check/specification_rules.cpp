@@ -155,7 +155,7 @@ void check_specification(const DriveReport& report, Findings& findings) {
                     "the UUID list has no valid UUID");
     for (const Performance& scope : items_of(report.performance)) {
         findings.add_if(scope.max_saved && scope.free_saved > scope.max_saved, "free_above_max",
-                        "{} attribute slots are free, of {}", scope.free_saved.value_or(0),
+                        "the count of free attribute slots is {}, of {}", scope.free_saved.value_or(0),
                         scope.max_saved.value_or(0));
     }
 }

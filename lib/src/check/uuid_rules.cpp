@@ -30,7 +30,7 @@ std::vector<Finding> compare_uuid_lists(const std::string& device, const std::ve
                         "UUID index {} was invalid and now holds {}, so the index gives other data", index,
                         to_string(*now));
     }
-    findings.add_if(after.size() < before.size(), "uuid_list_shortened", "the UUID list went from {} entries to {}",
+    findings.add_if(after.size() < before.size(), "uuid_list_shortened", "the UUID list's length went from {} to {}",
                     before.size(), after.size());
     return findings.found;
 }
