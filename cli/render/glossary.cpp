@@ -28,7 +28,7 @@ constexpr auto terms = std::to_array<Term>({
     {"CSI", true, "Command Set Identifier: whether a namespace holds blocks, zones, or keys and values"},
     {"CTRATT", true, "Controller Attributes: the bits that say which optional features a drive has"},
     {"deallocate", false, "telling a drive that blocks are no longer in use; also called discard, or trim"},
-    {"DWPD", false, "drive writes per day: how many times a day a drive's whole capacity is written"},
+    {"DWPD", true, "drive writes per day: how often a drive's whole capacity is written"},
     {"EEPROM", false, "a small memory chip, such as the one that holds a drive's product data"},
     {"ENDGID", true, "Endurance Group Identifier: the number of an endurance group"},
     {"ENDGIDMAX", true, "Endurance Group Identifier Maximum: the highest number that an endurance group may have"},

@@ -18,7 +18,9 @@ Cell life_bar(double percent) {
         bar += percent > step * 100.0 / steps ? "█" : "░";
     }
     const Style style = percent >= 100 ? Style::bad : percent >= 90 ? Style::caution : Style::good;
-    return {.text = fmt::format("{} %", percent), .style = style, .right = true, .bar = bar};
+    // Drives stop counting at 255.
+    return {
+        .text = fmt::format("{}{} %", percent == 255 ? ">=" : "", percent), .style = style, .right = true, .bar = bar};
 }
 
 constexpr double hours_per_year = 365 * 24;

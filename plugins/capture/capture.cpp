@@ -4,6 +4,7 @@
 
 #include "cli/shared/reading.hpp"
 #include "cli/shared/vendors.hpp"
+#include "fields/quantity.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -91,9 +92,9 @@ void draw_capture(View envelope, Screen& screen) {
     const View result = envelope["result"];
     const std::size_t drives = envelope["drives"].items().size();
     if (!result.null()) {
-        screen.text(fmt::format("Recorded {} commands to {} {} in {}{}.", result["commands"].text(), drives,
-                                drives == 1 ? "drive" : "drives", result["file"].text(),
-                                result["anonymized"].is_true() ? ", anonymized" : ""));
+        screen.text(fmt::format(
+            "Recorded {} to {} in {}{}.", quantity(result["commands"].integer().value_or(0), "command"),
+            quantity(drives, "drive"), result["file"].text(), result["anonymized"].is_true() ? ", anonymized" : ""));
     }
 }
 

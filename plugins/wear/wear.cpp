@@ -109,10 +109,7 @@ void draw_wear(View envelope, Screen& screen) {
     grid.expendable = {"WA FROM", "WRITTEN", "DWPD", "WA"};
     screen.add(grid);
     screen.gap();
-    screen.text(
-        "DWPD: drive writes per day. Time left is an extrapolation. Rates are per "
-        "counted hour, and some drives count only their busy hours.",
-        0, Style::dim);
+    screen.text("Time left is extrapolated, in the hours that each drive counts.", 0, Style::dim);
     if (std::ranges::any_of(envelope["drives"].items(), [](View drive) { return is_from_fdp(drive["wear"]); })) {
         screen.text(fdp_remark, 0, Style::dim);
     }

@@ -77,6 +77,8 @@ each_release = pytest.mark.parametrize("version", released.RELEASES, scope="modu
 PROSE = re.compile(r"(\.message|[._]reason|\]\.warnings|\]\.errors?)$")
 PROSE_COLUMNS = {"errors", "error", "message"}
 GONE = "<gone>"
+# All sections now include one that no released file can hold. This is its name in a JSON list or a CSV cell.
+NEW_SECTION = re.compile(r'[,;] "?vendor_smart"?|"?vendor_smart"?([,;] )?')
 
 
 def item_name(item, position):
@@ -173,6 +175,8 @@ def differences(line, old, new):
     if old == new:
         return {}
     now = dict(facts(line, *new))
+    if "--sections all" in line:
+        now |= {place: NEW_SECTION.sub("", now[place]) for place in now if place.endswith(".not_recorded")}
     return {place: (was, now.get(place, GONE)) for place, was in facts(line, *old) if now.get(place, GONE) != was}
 
 

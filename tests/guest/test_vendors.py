@@ -29,7 +29,7 @@ def test_polling_asks_only_the_drive_that_announces_it(log):
     run("capture", *map(node, VENDORS), "--output", "polled.json")
     metrics = text("inventory", *map(node, VENDORS), "--sections", "wear,vendor_smart", "-o", "prometheus")
     assert re.findall(r"^nvmelens_(?:wear_write_amplification|vendor_smart_max_erase_cycles)\S+ (.*)", metrics,
-                      re.MULTILINE) == ["0.89", "2"]
+                      re.MULTILINE) == ["2", "0.89"]
     assert asked_for_the_log(log) == {"solidigm"}
     assert ratios("--from", "polled.json") == [(None, None), RATIOS[1], (None, None)]
 

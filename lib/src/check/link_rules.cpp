@@ -58,7 +58,7 @@ void check_errors(const PcieLink& link, const PcieLink* before, std::optional<st
     if (fatal == 0 && nonfatal == 0 && corrected == 0) {
         return;
     }
-    std::string fact = fmt::format("the link at {} counts {} fatal, {} other uncorrected and {} corrected errors",
+    std::string fact = fmt::format("the link at {} has had errors: {} fatal, {} other uncorrected and {} corrected",
                                    link.address, fatal, nonfatal, corrected);
     bool serious = fatal > 0 || nonfatal > 0;
     if (before != nullptr && before->correctable_errors) {

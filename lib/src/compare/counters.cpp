@@ -3,6 +3,7 @@
 
 #include "check/wording.hpp"
 #include "compare/parts.hpp"
+#include "fields/quantity.hpp"
 #include "nvmelens/text.hpp"
 
 namespace nvmelens {
@@ -80,9 +81,8 @@ void compare_hours(const Counters& was, const Counters& now, Count seconds, Find
     const std::int64_t clock_hours = seconds.value_or(0) / 3600;
     const std::int64_t counted = growth(was.power_on_hours, now.power_on_hours).value_or(-1);
     findings.add_if(clock_hours >= 24 && now.power_on_hours > 0 && counted >= 0 && counted < clock_hours * 3 / 4,
-                    "hours_lag",
-                    "the drive counted {} power-on hours in {} by the clock: it was off, or counts only its busy hours",
-                    counted, clock_hours);
+                    "hours_lag", "the drive counted {} in {} by the clock: it was off, or counts only its busy hours",
+                    quantity(counted, "power-on hour"), clock_hours);
 }
 
 Count written_to_groups(const DriveReport& report) {
