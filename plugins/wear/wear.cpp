@@ -65,8 +65,20 @@ void run_wear(Context& context) {
     const auto read = [&](Drive& drive, const Target& /*target*/) {
         return read_for_wear(drive, query, !context.wants_pages());
     };
+    std::vector<DriveReport> reports = visit_targets(context, read);
+    const auto may_have_ratio = [](const DriveReport& report) {
+        return report.controller && has_vendor_layout(*report.controller) && report.wear &&
+               !report.wear->write_amplification;
+    };
+    if (!query.vendor_logs && context.outcome.source == "live" && std::ranges::any_of(reports, may_have_ratio)) {
+        context.outcome.draw = [draw = context.outcome.draw](View envelope, Screen& screen) {
+            draw(envelope, screen);
+            screen.text("--vendor-logs may find the write amplification of Intel's and Samsung's drives.", 0,
+                        Style::dim);
+        };
+    }
     add_reports(
-        context, visit_targets(context, read), {Section::wear},
+        context, std::move(reports), {Section::wear},
         [](const Command& command) { return command.opcode == opcode::get_log; }, judge_for_wear);
 }
 
@@ -83,9 +95,11 @@ Cell remark_on(View drive) {
     if (wear.null() || !wear["life_reported"].is_true()) {
         return {wear.null() ? "not read" : "no health data", Style::dim};
     }
-    const bool hours_unfit =
-        wear["remaining_hours"].null() && wear["percent_used"].integer() > 0 && !wear["power_on_hours"].null();
-    return {hours_unfit ? "hours too few or impossible" : "", Style::dim};
+    if (!wear["remaining_hours"].null() || wear["percent_used"].integer() <= 0 || wear["power_on_hours"].null()) {
+        return {};
+    }
+    // The hours are then under a month's, or over 20 years'.
+    return {wear["power_on_hours"].number() < 365 * 24 ? "hours too few" : "hours impossible", Style::dim};
 }
 
 void draw_wear(View envelope, Screen& screen) {

@@ -68,6 +68,7 @@ def test_the_horizon(ageing):
 
 @pytest.mark.parametrize("values, due", [
     ({"warnings": 0x01}, "failed"), ({"warnings": 0x04}, "failed"), ({"warnings": 0x10}, "failed"),
+    ({"warnings": 0x04, "used": 100}, "worn_out"), ({"warnings": 0x0C, "used": 100}, "failed"),
     ({"warnings": 0x02}, "no"), ({"spare": 9}, "failed"), ({"spare": 18}, "no"), ({"group_warnings": 8}, "failed"),
     ({"firmware": b"ERRORMOD", "used": 255}, "failed"), ({"spare": 0, "threshold": 0, "used": 0, "hours": 0}, None),
     ({"hours": 200_001}, None),

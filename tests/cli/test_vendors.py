@@ -79,9 +79,58 @@ def test_the_plugins_output_is_not_decoded_for_another_vendors_drive():
 
 
 def test_a_count_that_is_cut_short_or_damaged_is_left_out():
-    for output, warning in ((BEFORE_1_14[:-3], "cut_short"), (BEFORE_1_14.replace("172365", "172 365"), "unreadable_value")):
+    damaged = BEFORE_1_14.replace("172365", "172 365")
+    for output, warning in ((BEFORE_1_14[:-3], "cut_short"), (damaged, "unreadable_value")):
         report = imported(identify(0x8086) + output)
         assert (report["vendor_smart"]["host_written_units"], warnings(report)) == (None, [warning])
+
+
+def of_drive(node, nand):
+    page = BEFORE_1_14.replace("nvme0", node).replace(str(NAND), str(nand * HOST))
+    return identify(0x8086).replace("S1", f"SN-{node}") + smart(smart_units(HOST, MIB_32)).replace("nvme0", node), page
+
+
+def ratios(report):
+    drives = envelope("wear", "--from", "-", input=report.encode())["drives"]
+    return {each["serial"]: each["wear"]["write_amplification"] for each in drives if each["wear"]}
+
+
+def test_each_of_several_drives_gets_its_own_page():
+    (first, first_page), (second, second_page) = of_drive("nvme0", 2), of_drive("nvme1", 5)
+    expected = {"SN-nvme0": 2, "SN-nvme1": 5}
+    assert ratios(first + first_page + second + second_page) == expected
+    assert ratios(first + second + first_page + second_page) == expected
+    hosts = {"a": first + first_page, "b": second + second_page}
+    assert ratios("".join(f"{host}: {line}\n" for host in hosts for line in hosts[host].splitlines())) == expected
+    # Without the SMART log's node, nothing says which page is whose.
+    unnamed = "".join(line for line in (first + second).splitlines(True) if not line.startswith("Smart Log"))
+    assert ratios(unnamed + first_page + second_page) == {"SN-nvme0": None, "SN-nvme1": None}
+
+
+def test_entries_without_their_heading_are_read_and_never_mixed():
+    (first, first_page), (_, second_page) = of_drive("nvme0", 2), of_drive("nvme1", 5)
+    assert ratios(first + first_page.split("\n", 2)[2]) == {"SN-nvme0": 2}
+    without_nand = "".join(line for line in first_page.splitlines(True) if "nand" not in line)
+    assert ratios(first + without_nand + second_page.split("\n", 2)[2]) == {"SN-nvme0": None}
+
+
+@pytest.mark.parametrize("nand", [3, 2**47])
+def test_a_count_of_nand_writes_that_no_workload_explains_gives_no_ratio(nand):
+    report = imported(identify(0x8086) + smart(smart_units(HOST, MIB_32)) + BEFORE_1_14.replace(str(NAND), str(nand)))
+    assert (report["wear"]["write_amplification"], warnings(report)) == (None, ["vendor_count_mismatch"])
+
+
+def test_a_number_that_a_wrap_has_cut_is_not_read():
+    def wrapped(text, width):
+        return "".join(line[at:at + width] + "\n" for line in text.splitlines() for at in range(0, len(line), width))
+
+    report = imported(identify(0x8086) + wrapped(BEFORE_1_14, 62))
+    assert report["vendor_smart"]["media_written_units"] is None and "unreadable_value" in warnings(report)
+    health = wrapped(f"critical_warning : 0\npercentage_used : 3%\n{'media_errors':<58}: 1207\n", 62).encode()
+    checked = envelope("check", "--from", "-", input=health, code=6)
+    assert "12<wrapped>07" in checked["incomplete"] + str(checked["warnings"])
+    # An exit code below a report is no part of its last number.
+    assert imported(identify(0x8086) + BEFORE_1_14 + "0\n")["vendor_smart"]["host_written_units"] == HOST
 
 
 def test_a_saved_inventory_keeps_the_page_and_its_vendor():

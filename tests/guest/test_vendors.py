@@ -26,6 +26,7 @@ def ratios(*arguments):
 
 def test_polling_asks_only_the_drive_that_announces_it(log):
     assert ratios() == [(None, None), RATIOS[1], (None, None)]
+    assert "--vendor-logs" in text("wear", node("intel")) and "--vendor-logs" not in text("wear", node("consumer"))
     run("capture", *map(node, VENDORS), "--output", "polled.json")
     metrics = text("inventory", *map(node, VENDORS), "--sections", "wear,vendor_smart", "-o", "prometheus")
     assert re.findall(r"^nvmelens_(?:wear_write_amplification|vendor_smart_max_erase_cycles)\S+ (.*)", metrics,

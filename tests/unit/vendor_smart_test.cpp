@@ -42,7 +42,7 @@ TEST_CASE("log CAh is never sent to another vendor or an unconfirmed model, even
     }
 }
 
-TEST_CASE("a rejected probe is a warning, but the rejection of an announced log is an error") {
+TEST_CASE("a rejected probe is a warning, and the rejection of an announced log costs only its own section") {
     MockDrive silent = drive_of_vendor(0x8086, "INTEL", false);
     CHECK(wear_and_vendor_log(silent, false).errors.empty());
     CHECK(times_asked(silent) == 0);
@@ -53,7 +53,9 @@ TEST_CASE("a rejected probe is a warning, but the rejection of an announced log 
 
     MockDrive announcing = drive_of_vendor(0x8086, "INTEL", true);
     const DriveReport polled = wear_and_vendor_log(announcing, false);
-    CHECK((polled.wear && !polled.errors.empty()));
+    CHECK(warning_ids({.warnings = polled.warnings}) == Names{"vendor_log_failed"});
+    REQUIRE(polled.errors.size() == 1);
+    CHECK((polled.wear && polled.errors[0].section == Section::vendor_smart));
 }
 
 TEST_CASE("Samsung's counts give a ratio only in a unit that explains SMART's count") {

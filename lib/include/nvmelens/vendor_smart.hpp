@@ -39,6 +39,9 @@ struct VendorSmart {
 VendorSmart decode_vendor_smart(std::string_view vendor, ByteView data, const std::optional<Health>& health,
                                 Notes& notes);
 
+/// Whether we know a vendor's log for this drive. It need not have the log.
+bool has_vendor_layout(const Controller& controller);
+
 struct VendorQuery {
     /// Ask for the log even if log 00h does not announce it. A drive without it may log the rejection permanently.
     bool probe = false;

@@ -19,10 +19,13 @@ std::optional<Amount> hours_left_at_one_percent(const FleetDrive& drive) {
 
 /// Looks at findings of any severity: a drive whose alarm is acknowledged must still be replaced.
 bool has_lasting_fault(const FleetDrive& drive) {
-    return std::ranges::any_of(drive.findings, [](const FleetFinding& finding) {
+    // Many drives raise `reliability` merely on reaching 100 % used.
+    const auto is_fault = [&](const WarningExplanation& warning) {
+        return warning.needs_replacement && (warning.name != "reliability" || drive.percent_used < 100U);
+    };
+    return std::ranges::any_of(drive.findings, [&](const FleetFinding& finding) {
         return finding.id == "drive_failed" || finding.id == "group_critical_warning" || finding.id == "spare_low" ||
-               std::ranges::any_of(explain_finding_warnings(finding.id, finding.warnings),
-                                   &WarningExplanation::needs_replacement);
+               std::ranges::any_of(explain_finding_warnings(finding.id, finding.warnings), is_fault);
     });
 }
 
@@ -30,7 +33,8 @@ std::optional<Due> when_due(const DriveReport& report, const FleetDrive& drive, 
     if (has_lasting_fault(drive)) {
         return Due::failed;
     }
-    if (std::ranges::find(drive.findings, "worn_out", &FleetFinding::id) != drive.findings.end()) {
+    if (drive.percent_used >= 100U ||
+        std::ranges::find(drive.findings, "worn_out", &FleetFinding::id) != drive.findings.end()) {
         return Due::worn_out;
     }
     if (drive.remaining_hours && *drive.remaining_hours <= horizon_hours) {

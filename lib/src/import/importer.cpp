@@ -91,7 +91,7 @@ bool says_anything(const DriveReport& report) {
 
 void Importer::read_text(std::string_view text, std::size_t lines_before) {
     pasted::Prefixes prefixes(text);
-    pasted::Lines lines(text, lines_before);
+    pasted::UnwrappedLines lines(text, lines_before);
     read_lines([&] {
         std::optional<Line> line = lines.next();
         while (line && prefixes.take(*line)) {

@@ -30,6 +30,21 @@ std::uint8_t intel_entry_named(std::string_view name) {
     return found == names.end() ? 0 : found->second;
 }
 
+struct IntelRow {
+    std::uint8_t id = 0;
+    std::vector<std::string_view> values{};
+};
+
+/// "0xf4  nand_bytes_written  100  40262", or before nvme-cli 1.14 "nand_bytes_written : 100%  sectors: 40262".
+IntelRow intel_row(std::string_view line) {
+    const std::vector<std::string_view> words = pasted::words_of(line, " :%");
+    const std::ptrdiff_t name_at = !words.empty() && words[0].starts_with("0x") ? 1 : 0;
+    if (std::ssize(words) <= name_at + 1) {
+        return {};
+    }
+    return {intel_entry_named(pasted::name_of(*(words.begin() + name_at))), {words.begin() + name_at + 1, words.end()}};
+}
+
 /// `figures` are the normalized value, and then the count, or its three parts: the least, most and mean erase cycles.
 void add_intel_entry(std::uint8_t id, const std::vector<std::optional<uint128>>& figures, std::string_view where,
                      Draft& draft) {
@@ -64,21 +79,24 @@ std::optional<bool> is_of_intel(const DriveReport& report) {
 
 }  // namespace
 
-/// "0xf4  nand_bytes_written  100  40262", or before nvme-cli 1.14 "nand_bytes_written : 100%  sectors: 40262".
-bool read_intel_line(const pasted::Line& line, Draft& draft) {
-    const std::vector<std::string_view> words = pasted::words_of(line.text, " :%");
-    const std::size_t name_at = !words.empty() && words[0].starts_with("0x") ? 1 : 0;
-    const std::uint8_t id = words.size() > name_at ? intel_entry_named(pasted::name_of(words[name_at])) : 0;
+bool is_intel_line(std::string_view line) {
+    return line.find('_') != pasted::npos && intel_row(line).id != 0;
+}
+
+bool read_intel_line(const pasted::Line& line, Parts& parts) {
+    const auto [id, values] = intel_row(line.text);
     if (id == 0) {
         return false;
     }
+    // An entry that repeats starts another drive's page, which has lost its heading.
+    Draft& draft = parts.last().intel_entries.contains(id) ? parts.begin() : parts.last();
     const std::string where = fmt::format("line {}", line.number);
     if (line.unterminated) {
         draft.warn_cut_short(where);
         return true;
     }
     std::vector<std::optional<uint128>> figures;
-    for (std::string_view word : std::span(words).subspan(name_at + 1)) {
+    for (std::string_view word : values) {
         if (word != "sectors" && word != "min" && word != "max" && word != "avg") {
             word.remove_suffix(word.ends_with(',') ? 1 : 0);
             figures.push_back(pasted::count_in(word));

@@ -152,8 +152,9 @@ void add(Draft& drive, Draft part) {
 
 class Joiner {
 public:
-    void place(Draft part) {
-        if (const std::optional<std::size_t> owner = find_owner(part)) {
+    /// `repeated`: the next part is the same page again.
+    void place(Draft part, bool repeated) {
+        if (const std::optional<std::size_t> owner = find_owner(part, repeated)) {
             in_run_ = single_pages(part) == last_pages_ && (in_run_ || *owner != last_);
             last_pages_ = single_pages(part);
             last_ = *owner;
@@ -183,8 +184,11 @@ private:
         return names;
     }
 
-    std::optional<std::size_t> find_owner(const Draft& part) {
-        if (!drives.empty() && !in_run_ && fits(drives[last_], part)) {
+    std::optional<std::size_t> find_owner(const Draft& part, bool repeated) {
+        // The first of a run of one page may as well be of the drive before the last.
+        const bool starts_run = repeated && last_ > 0 && fits(drives[last_ - 1], part) &&
+                                !differ(controller_of(drives[last_ - 1]), controller_of(drives[last_]));
+        if (!drives.empty() && !in_run_ && !starts_run && fits(drives[last_], part)) {
             return last_;
         }
         for (const std::string& name : names_of(part)) {
@@ -206,10 +210,11 @@ private:
 
 std::vector<Draft> join_parts(std::vector<Draft> parts) {
     Joiner joiner;
-    for (Draft& part : parts) {
-        if (!is_empty(part)) {
-            joiner.place(std::move(part));
-        }
+    std::erase_if(parts, is_empty);
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+        const unsigned pages = single_pages(parts[i]);
+        const bool repeated = pages != 0 && i + 1 < parts.size() && single_pages(parts[i + 1]) == pages;
+        joiner.place(std::move(parts[i]), repeated);
     }
     return std::move(joiner.drives);
 }

@@ -57,4 +57,18 @@ std::optional<Labelled> labelled(std::string_view line);
 /// What follows the first `marker` in `text`, up to the next space. Empty if there is no marker.
 std::string_view word_after(std::string_view text, std::string_view marker);
 
+/// Lines, but a number that a hard wrap may have cut in two is joined around "<wrapped>", so that no reader takes it.
+/// Joining the digits themselves would be a guess: the second line could be the output of `echo $?`.
+class UnwrappedLines {
+public:
+    UnwrappedLines(std::string_view text, std::size_t lines_before)
+        : lines_(text, lines_before), ahead_(lines_.next()) {}
+    std::optional<Line> next();
+
+private:
+    Lines lines_;
+    std::optional<Line> ahead_;
+    std::size_t longest_ = 0;
+};
+
 }  // namespace nvmelens::pasted

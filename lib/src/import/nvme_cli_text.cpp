@@ -101,7 +101,7 @@ std::optional<LbaFormat> format_in(std::string_view text) {
 
 bool NvmeCliText::starts(const Line& line, bool by_hint) const {
     return kind_of_heading(line.text) != Kind::none ||
-           (by_hint && !is_open() && kind_of_line(labelled(line.text)) != Kind::none);
+           (by_hint && !is_open() && (kind_of_line(labelled(line.text)) != Kind::none || is_intel_line(line.text)));
 }
 
 Bytes latency_page(uint128 code) {
@@ -156,8 +156,11 @@ void NvmeCliText::read(const Line& line) {
         begin(headed, line.unterminated ? "" : std::string_view(line.text));
         return;
     }
+    if (kind_ != Kind::intel && is_intel_line(line.text)) {
+        begin(Kind::intel, "");
+    }
     if ((kind_ == Kind::list && read_list_row(line)) || (kind_ == Kind::ocp && read_ocp(line)) ||
-        (kind_ == Kind::intel && read_intel_line(line, parts_.last()))) {
+        (kind_ == Kind::intel && read_intel_line(line, parts_))) {
         return;
     }
     if (kind_ == Kind::performance && (is_dump_row(line.text) || line.text == "*" || line.text == "1000:")) {

@@ -14,7 +14,7 @@ constexpr std::string_view digits = "0123456789";
 constexpr std::string_view prefix_ends = " \t:|]>-+#*";
 
 /// Line starts that identify the tools' output. Every output that can raise an alarm has at least one.
-constexpr std::array<std::string_view, 21> line_starts{
+constexpr std::array<std::string_view, 22> line_starts{
     "=== START OF ",
     "Model Number:",
     "Critical Warning:",
@@ -24,6 +24,7 @@ constexpr std::array<std::string_view, 21> line_starts{
     "Self-test Log (",
     "Error Information (",
     "Smart Log for ",
+    "Additional Smart Log for ",
     "NVME Identify ",
     "Endurance Group Log",
     "SMART Cloud Attributes",
@@ -91,7 +92,8 @@ Prefixes::Prefixes(std::string_view text) {
             // A field name counts only if a colon follows, since `grep media_errors` is a command and not output.
             const std::size_t next = text.find_first_not_of(" \t", at + start.size());
             const bool is_line = start.find('_') == npos || text.substr(std::min(next, text.size())).starts_with(':');
-            if (const std::string prefix = is_line ? prefix_before(text, at) : ""; !prefix.empty()) {
+            const bool is_in_heading = text.substr(0, at).ends_with("Additional ");
+            if (const std::string prefix = is_line && !is_in_heading ? prefix_before(text, at) : ""; !prefix.empty()) {
                 source_of_.try_emplace(pattern_of(prefix));
             }
         }

@@ -101,8 +101,10 @@ bool read_smartctl_json(const ToolJson& object, Parts& parts);
 bool read_nvme_cli_json(const ToolJson& object, Parts& parts);
 bool read_intel_json(const ToolJson& object, Parts& parts);
 
-/// Returns whether the line is an entry of Intel's log that we decode.
-bool read_intel_line(const pasted::Line& line, Draft& draft);
+/// Whether the line is an entry of Intel's log that we decode.
+bool is_intel_line(std::string_view line);
+/// Adds that entry to the last draft. Returns false for any other line.
+bool read_intel_line(const pasted::Line& line, Parts& parts);
 
 /// Stores each member of `object` that is a field of the page, and warns of those that cannot be read.
 void store_members(const ToolJson& object, PartialPage& page, Draft& draft, int temperature_offset = 0);

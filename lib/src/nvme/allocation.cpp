@@ -5,6 +5,7 @@
 #include <set>
 
 #include "nvme/namespace_survey.hpp"
+#include "nvme/refusal.hpp"
 #include "nvmelens/endurance.hpp"
 #include "nvmelens/namespace_list.hpp"
 #include "nvmelens/nvm_set.hpp"
@@ -68,22 +69,6 @@ ControllerIds read_controller_list(Drive& drive, std::uint8_t list, std::uint32_
         first = *ids.rbegin() + 1U;
     }
     return {ids.begin(), ids.end()};
-}
-
-/// Runs `step`, which a drive or an older capture may be unable to answer. Returns whether it could.
-bool if_supported(Drive& drive, const std::function<void()>& step) {
-    bool supported = true;
-    attempt(drive, [&] {
-        try {
-            step();
-        } catch (const Error& error) {
-            if (error.kind() != ErrorKind::unsupported) {
-                throw;
-            }
-            supported = false;
-        }
-    });
-    return supported;
 }
 
 }  // namespace

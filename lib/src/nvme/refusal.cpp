@@ -36,4 +36,19 @@ const Bytes& read_mandatory_log(Drive& drive, const LogRequest& request, std::st
     }
 }
 
+bool if_supported(Drive& drive, const std::function<void()>& step) {
+    bool supported = true;
+    attempt(drive, [&] {
+        try {
+            step();
+        } catch (const Error& error) {
+            if (error.kind() != ErrorKind::unsupported) {
+                throw;
+            }
+            supported = false;
+        }
+    });
+    return supported;
+}
+
 }  // namespace nvmelens

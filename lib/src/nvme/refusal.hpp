@@ -15,4 +15,7 @@ bool means_unsupported(const Error& error);
 /// because healthy virtual drives and bridges lack some of these logs.
 const Bytes& read_mandatory_log(Drive& drive, const LogRequest& request, std::string_view name);
 
+/// attempt(), where it is no fault that the drive, or an older capture of it, cannot answer. Returns false only then.
+bool if_supported(Drive& drive, const std::function<void()>& step);
+
 }  // namespace nvmelens

@@ -14,7 +14,7 @@ namespace {
 constexpr std::uint32_t self_test_log_bytes = 564;
 constexpr std::size_t result_bytes = 28;
 constexpr unsigned segment_failed = 7;
-constexpr unsigned unused = 0xf;
+constexpr unsigned unused_result = 0xf;
 
 struct Ending {
     SelfTestOutcome outcome;
@@ -110,7 +110,7 @@ SelfTests decode_self_tests(ByteView data) {
     }
     for (std::size_t offset = 4; offset < self_test_log_bytes; offset += result_bytes) {
         // Stop at the first unused slot: bridges and old firmware leave junk after it. A zeroed slot is not a pass.
-        if ((page.u8(offset) & 0xfU) == unused || page.u8(offset) >> 4U == 0) {
+        if ((page.u8(offset) & 0xfU) == unused_result || page.u8(offset) >> 4U == 0) {
             break;
         }
         log.results.push_back(decode_result(page.part(offset, result_bytes)));

@@ -155,7 +155,8 @@ const Fields<UuidEntry>& fields_of() {
         {
             {"index", &UuidEntry::index, "Its index, from 1, as commands use it"},
             {"uuid", &UuidEntry::uuid, "The UUID"},
-            {"valid", &UuidEntry::valid, "False for the Invalid UUID, which holds the slot of a withdrawn one"},
+            {"valid", &UuidEntry::valid,
+             "Whether it is a real one, and not the Invalid UUID, which holds the slot of a withdrawn one"},
             {"association", &UuidEntry::association, "none, vendor, subsystem_vendor or reserved"},
             {"name", &UuidEntry::name, "Its name, if it is well known"},
         },

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "fields/table.hpp"
+#include "nvme/refusal.hpp"
 #include "nvmelens/page.hpp"
 #include "nvmelens/text.hpp"
 
@@ -71,17 +72,19 @@ std::vector<FdpGroup> read_all_fdp(Drive& drive) {
     return whole ? groups : std::vector<FdpGroup>();
 }
 
-/// attempt(), where it is no fault that the drive, or an older capture of it, lacks the log.
-void attempt_if_supported(Drive& drive, const std::function<void()>& step) {
-    attempt(drive, [&] {
-        try {
-            step();
-        } catch (const Error& error) {
-            if (error.kind() != ErrorKind::unsupported) {
-                throw;
-            }
+/// Only the ratio rests on this log, so its failure must not make a sound drive's health unknown.
+std::optional<VendorSmart> try_vendor_smart(Drive& drive) {
+    try {
+        return read_vendor_smart(drive);
+    } catch (const Error& error) {
+        if (ends_visit(error)) {
+            throw;
         }
-    });
+        if (error.kind() != ErrorKind::unsupported) {
+            drive.notes().warnings.push_back({"vendor_log_failed", error.what()});
+        }
+        return {};
+    }
 }
 
 std::optional<double> drive_capacity(Drive& drive) {
@@ -188,10 +191,10 @@ Wear read_wear(Drive& drive) {
         return !derive_wear(health, sources, unused).write_amplification;
     };
     if (lacks_ratio()) {
-        attempt_if_supported(drive, [&] { sources.ocp = read_ocp_smart(drive); });
+        if_supported(drive, [&] { sources.ocp = read_ocp_smart(drive); });
     }
     if (lacks_ratio()) {
-        attempt_if_supported(drive, [&] { sources.vendor = read_vendor_smart(drive); });
+        sources.vendor = try_vendor_smart(drive);
     }
     if (supports_fdp(drive.controller()) && lacks_ratio()) {
         sources.fdp = read_all_fdp(drive);
