@@ -4,6 +4,7 @@ import copy
 import json
 import os
 import resource
+import shlex
 import statistics
 import subprocess
 import sys
@@ -44,6 +45,9 @@ def guest_peers():
     one = ["/dev/nvme0n1", "-o", "json"]
     short = {"id_ns": [OURS, "id", "ns", *one], "static": [STATIC, "id", "ns", *one], "nvme": ["nvme", "id-ns", *one],
              "list": [OURS, "list"], "nvme_list": ["nvme", "list"], "inventory": [OURS, "inventory", "-o", "json"]}
+    # The suite's script only starts the program with its own libraries, and the shell's cost is not nvme-cli's.
+    nvme3 = shlex.split(Path("build/suites/experimental/bin/nvme").read_text().splitlines()[1])[1:-1]
+    short |= {"nvme3": [*nvme3, "id", "ns", *one], "nvme3_list": [*nvme3, "list"], "version": [OURS, "--version"]}
     memory = {"one_drive_mib": peak_mib([OURS, "inventory", "nvme0", "-o", "json"])}
     return median_seconds(short, 3) | median_seconds({"nvme_loop": ["bash", "-c", NVME_LOOP]}, 1) | memory
 
@@ -98,23 +102,26 @@ def main():
         figures = in_rig("guest_peers", {}, 24, scratch) | capture_times(scratch)
         figures |= sparse_capture_memory(scratch)
         figures |= in_rig("guest_namespaces", {"ns100": drive_with(100), "ns1000": drive_with(1000)}, 0, scratch)
-    print("| Work | nvmelens | Against | Ratio | Target |\n|---|---|---|---|---|")
-    for work, ours, theirs, target in [
-        ("`inventory -o json`, 24 drives, against an nvme-cli loop", "inventory", "nvme_loop", "0.05"),
-        ("`id ns -o json`, against nvme-cli", "id_ns", "nvme", "0.85"),
-        ("the same, static build", "static", "nvme", "0.5"),
-        ("`list`, against `nvme list`", "list", "nvme_list", ""),
-        ("one drive with 1,000 namespaces, against 100", "ns1000", "ns100", "12"),
-        ("a capture of 1,000 drives, against 100", "capture1000", "capture100", "12"),
+    print("| Work | nvmelens | Against | Ratio |\n|---|---|---|---|")
+    for work, ours, theirs in [
+        ("`inventory -o json`, 24 drives, against a loop of nvme-cli 2.3", "inventory", "nvme_loop"),
+        ("`id ns -o json`, against nvme-cli 2.3", "id_ns", "nvme"),
+        ("the same, against nvme-cli 3.1", "id_ns", "nvme3"),
+        ("the static build, against 2.3", "static", "nvme"),
+        ("`nvmelens --version`, which does little but load, against 2.3's `id-ns`", "version", "nvme"),
+        ("`list`, against 2.3's `nvme list`", "list", "nvme_list"),
+        ("the same, against 3.1's", "list", "nvme3_list"),
+        ("one drive with 1,000 namespaces, against 100", "ns1000", "ns100"),
+        ("a capture of 1,000 drives, against 100", "capture1000", "capture100"),
     ]:
         unit = "ms" if ours.startswith("capture") else "M"
         print(f"| {work} | {figures[ours] * 1000:,.1f} {unit} | {figures[theirs] * 1000:,.1f} {unit} "
-              f"| {figures[ours] / figures[theirs]:.3g} | {target} |")
-    print(f"| peak memory, one drive | {figures['one_drive_mib']:.1f} MiB | | | 16 MiB |")
-    print(f"| peak memory, 1,000 namespaces | {figures['ns1000_mib']:.1f} MiB | | | 64 MiB |")
+              f"| {figures[ours] / figures[theirs]:.3g} |")
+    print(f"| peak memory, one drive | {figures['one_drive_mib']:.1f} MiB | | |")
+    print(f"| peak memory, 1,000 namespaces | {figures['ns1000_mib']:.1f} MiB | | |")
     used, size = figures["sparse_mib"], figures["sparse_file_mib"]
     print(f"| peak memory, a capture of 240,000 empty pages, against its size | {used:.1f} MiB | {size:.1f} MiB "
-          f"| {used / size:.3g} | 5 |")
+          f"| {used / size:.3g} |")
 
 
 if __name__ == "__main__":

@@ -48,19 +48,19 @@ def main(program, reports=None):
                    for form in ("ndjson", "prometheus")}
         megabytes = large.stat().st_size / 1e6
     seconds, peak = figures["large"]
-    print("| Work | nvmelens | Against | Ratio | Target |\n|---|---|---|---|---|")
-    for work, other, target in [(f"50,000 drives of NDJSON ({megabytes:.0f} MB), against `jq -c .serial`", "jq", "1.0"),
-                                ("the same, against 5,000 drives", "small", "12"),
-                                *[("the same, against release 0.2.0", "released", "0.7")] * ("released" in figures)]:
+    print("| Work | nvmelens | Against | Ratio |\n|---|---|---|---|")
+    for work, other in [(f"50,000 drives of NDJSON ({megabytes:.0f} MB), against `jq -c .serial`", "jq"),
+                        ("the same, against 5,000 drives", "small"),
+                        *[("the same, against release 0.2.0", "released")] * ("released" in figures)]:
         against = figures[other][0]
-        print(f"| {work} | {seconds:.2f} s | {against:.2f} s | {seconds / against:.3g} | {target} |")
-    print(f"| the same, peak memory | {peak:.0f} MiB | | | 256 MiB |")
+        print(f"| {work} | {seconds:.2f} s | {against:.2f} s | {seconds / against:.3g} |")
+    print(f"| the same, peak memory | {peak:.0f} MiB | | |")
     for form, mebibytes in outputs.items():
         size = megabytes / 1.048576
         print(f"| `inventory --from` it, `-o {form}`: peak memory, against its size | {mebibytes:.0f} MiB "
-              f"| {size:.0f} MiB | {mebibytes / size:.3g} | 2 |")
+              f"| {size:.0f} MiB | {mebibytes / size:.3g} |")
     if reports:
-        print("| the folder of reports | {:.2f} s, {:.0f} MiB | | | |".format(*figures["reports"]))
+        print("| the folder of reports | {:.2f} s, {:.0f} MiB | | |".format(*figures["reports"]))
 
 
 if __name__ == "__main__":

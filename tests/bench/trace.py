@@ -76,7 +76,7 @@ def guest_fio():
 
 
 def main():
-    print("| Work | nvmelens | Against | Ratio | Target |\n|---|---|---|---|---|")
+    print("| Work | nvmelens | Against | Ratio |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as directory:
         name = f"{directory}/t"
         for work, actions in [
@@ -85,16 +85,16 @@ def main():
         ]:
             record(name, actions)
             ours, theirs, mib = beside_blkparse(name)
-            print(f"| {work} | {ours * 1000:,.0f} ms | {theirs * 1000:,.0f} ms | {ours / theirs:.2f} | 1.0 |")
-        print(f"| peak memory, 2 million issues | {mib:.1f} MiB | | | 32 MiB |")
-        print(f"| peak memory, 20 million | {tenfold_mib(name):.1f} MiB | | | 32 MiB |", flush=True)
+            print(f"| {work} | {ours * 1000:,.0f} ms | {theirs * 1000:,.0f} ms | {ours / theirs:.2f} |")
+        print(f"| peak memory, 2 million issues | {mib:.1f} MiB | | |")
+        print(f"| peak memory, 20 million | {tenfold_mib(name):.1f} MiB | | |", flush=True)
         Path(directory, "none.json").write_text("{}")
         rig = ["tests/rig/rig", "--timeout", "900", "--clock", "instructions", "--qemu-drives", "0"]
         rig += ["--drives", f"{directory}/none.json"]
         guest = [*rig, "env", f"NVMELENS={OURS}", "python3", "-B", __file__, "guest"]
         fio = json.loads(subprocess.run(guest, stdout=subprocess.PIPE, check=True).stdout)
     print(f"| fio while traced, against untraced; {fio['lost']} events lost | {fio['traced']:,.0f} IOPS "
-          f"| {fio['untraced']:,.0f} IOPS | {fio['traced'] / fio['untraced']:.2f} | |")
+          f"| {fio['untraced']:,.0f} IOPS | {fio['traced'] / fio['untraced']:.2f} |")
 
 
 if __name__ == "__main__":
