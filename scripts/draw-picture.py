@@ -12,7 +12,7 @@ import sys
 import termios
 
 COMMANDS = ["id nvmset nvme0", "rrl get nvme0", "align show nvme0n1", "wear"]
-COLUMNS = 100
+COLUMNS = 108
 CELL_WIDTH, LINE_HEIGHT, MARGIN = 8, 17, 14
 STYLES = {"1": "font-weight:bold;fill:#fff", "2": "fill:#8b949e", "31": "fill:#ff7b72", "32": "fill:#56d364",
           "33": "fill:#e3b341", "36": "fill:#79c0ff"}
@@ -41,8 +41,9 @@ def spans(line: str) -> str:
         if not text:
             style = ";".join(STYLES[code] for code in codes.split(";") if code not in ("", "0"))
         for run in re.finditer(r"\S+( \S+)*", text):
-            drawn += (f'<tspan x="{MARGIN + (column + run.start()) * CELL_WIDTH}" textLength="{len(run[0]) * CELL_WIDTH}"'
-                      + (f' style="{style}">' if style else ">") + f"{html.escape(run[0])}</tspan>")
+            left, width = MARGIN + (column + run.start()) * CELL_WIDTH, len(run[0]) * CELL_WIDTH
+            styled = f' style="{style}"' if style else ""
+            drawn += f'<tspan x="{left}" textLength="{width}"{styled}>{html.escape(run[0])}</tspan>'
         column += len(text)
     return drawn
 
@@ -50,7 +51,7 @@ def spans(line: str) -> str:
 def main(program: str) -> None:
     lines: list[str] = []
     for command in COMMANDS:
-        # The demo's first two lines say that it is simulated, which the picture's caption says once.
+        # The demo's first two lines say that it is simulated, which the README says once.
         shown = on_terminal([program, *command.split(), "--demo"]).splitlines()[2:]
         lines += [f"\x1b[36m$ nvmelens {command}\x1b[0m", *shown, ""]
     width, height = COLUMNS * CELL_WIDTH + 2 * MARGIN, (len(lines) - 1) * LINE_HEIGHT + 2 * MARGIN

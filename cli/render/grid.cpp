@@ -102,16 +102,10 @@ Grid transpose_row(const Grid& grid, const Cells& row) {
 }  // namespace
 
 bool fits_whole(const Grid& grid, const Screen& screen) {
-    return lay_out(grid, false, screen.width(), min_width_on_terminal).total <= screen.width();
+    return lay_out(screen.legible(grid), false, screen.width(), min_width_on_terminal).total <= screen.width();
 }
 
-void Screen::add(Grid grid) {
-    if (grid.rows.empty()) {
-        return;
-    }
-    if (terminal_.explain) {
-        define_fields(grid);
-    }
+Grid Screen::legible(Grid grid) const {
     for (std::string& heading : grid.headings) {
         heading = legible(heading);
     }
@@ -121,6 +115,17 @@ void Screen::add(Grid grid) {
             cell.bar = legible(cell.bar);
         }
     }
+    return grid;
+}
+
+void Screen::add(Grid grid) {
+    if (grid.rows.empty()) {
+        return;
+    }
+    if (terminal_.explain) {
+        define_fields(grid);
+    }
+    grid = legible(std::move(grid));
     const std::size_t room = terminal_.columns.value_or(prose_width);
     GridLayout layout = lay_out(grid, true, room, terminal_.columns ? min_width_on_terminal : min_width_in_pipe);
     std::vector<std::string> dropped;

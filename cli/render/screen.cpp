@@ -80,7 +80,7 @@ void Screen::heading(std::string_view title) {
 
 void Screen::define(const std::string& name, std::string_view meaning) {
     if (terminal_.explain && !name.empty() && !meaning.empty() &&
-        std::ranges::count(definitions_, Definition{name, meaning}) == 0) {
+        std::ranges::count(definitions_, meaning, &Definition::meaning) == 0) {
         definitions_.push_back({name, meaning});
     }
 }

@@ -65,6 +65,8 @@ public:
     void heading(std::string_view title);
     /// Draws `grid`, unless it has no rows.
     void add(Grid grid);
+    /// `grid` with its text as add() would draw it, which escapes may widen.
+    [[nodiscard]] Grid legible(Grid grid) const;
     /// Says what a heading means, for -H. add() does so for the cells that have a meaning.
     void define(const std::string& name, std::string_view meaning);
     /// What has been defined, in the order of drawing. Empty without -H.

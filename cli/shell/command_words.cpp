@@ -33,9 +33,11 @@ Error unknown_command(const Commands& commands, const std::string& first, const 
         }
     }
     const std::string both = first + " " + second;
-    std::optional<std::string_view> guess = second.empty() ? std::nullopt : nearest(both, names);
-    // Name a vendor's subcommand in the message, but not a device.
-    const bool is_subcommand = !second.empty() && second.find('/') == std::string::npos && !second.starts_with("nvme");
+    // A device is no misspelt subcommand, and is left out of the message.
+    const bool is_device = second.find('/') != std::string::npos ||
+                           (second.starts_with("nvme") && second.find_first_of("0123456789") == 4);
+    const bool is_subcommand = !second.empty() && !is_device;
+    std::optional<std::string_view> guess = is_subcommand ? nearest(both, names) : std::nullopt;
     std::optional<std::string> gap = explain_missing_command(both, both);
     if (!gap && (in_group.empty() || (is_subcommand && !guess))) {
         gap = explain_missing_command(first, is_subcommand ? both : first);

@@ -68,7 +68,7 @@ std::vector<NvmeCliGap> nvme_cli_gaps() {
          "dir-send,io-mgmt,io-mgmt-recv,io-mgmt-send,resv,resv-acquire,resv-register,resv-release,resv-report",
          "", "it sends no I/O, and does not manage zones, directives or reservations; use nvme-cli"},
         {"admin-passthru,io-passthru", "",
-         "it sends only commands whose effect it knows; use nvme-cli, `nvmelens get-log` or `nvmelens get-feature`"},
+         "it sends no arbitrary opcode; use nvme-cli, `nvmelens get-log` or `nvmelens get-feature`"},
         {"security,security-send,security-recv,sed,rpmb,lockdown", "",
          "it does not lock or unlock drives; use nvme-cli"},
         {"discover,connect,connect-all,disconnect,disconnect-all,dim,gen-hostnqn,show-hostnqn,config,exclusion,keys,"
@@ -93,7 +93,7 @@ std::vector<NvmeCliGap> nvme_cli_gaps() {
         {"perf get", "-p,--paid,-A,--attrl,-V,--vs-data,--save", "it only reads; use `nvmelens perf set`"},
         {"perf get", "-R,--r4karl", "the latency class is the drive's to report, and cannot be set; leave it out"},
         {"ns create", "-S,--nsze-si,-C,--ncap-si",
-         "it does not round a size by itself; use --size, as in --size 100GB"},
+         "it does not round a size by itself; use --size, as in --size 100GiB"},
         {"ns create", "-l,--lbstm", "it creates no namespace with protection information; use nvme-cli"},
         {"ns create", "-n,--nphndls,-p,--phndls", "it leaves the placement handles to the drive; use nvme-cli"},
         {"ns create", "-z,--azr,-r,--rar,-O,--ror,-u,--rnumzrwa", "it creates no zoned namespace; use nvme-cli"},
@@ -108,7 +108,7 @@ std::vector<NvmeCliGap> nvme_cli_gaps() {
         {"", "--no-retries,--no-ioctl-probing",
          "it never retries an admin command, or probes for ioctls; leave it out"},
         {"", "--output-format-version", "its JSON has one version, with keys of its own; use `nvmelens schema`"},
-        {"", "--set-options", "it has libnvme do nothing but submit commands; leave it out"},
+        {"", "--set-options", "it uses none of libnvme's options; leave it out"},
         {"get-log,ns create,ns attach,ns detach,ns delete", "-I,--ish",
          "that flag is for commands over MCTP, which it does not send; leave it out"},
     };

@@ -101,7 +101,7 @@ const Fields<FleetModel>& fields_of() {
         "fleet_model",
         {
             {"model", optional_text(&FleetModel::model), "Model number"},
-            {"drive_count", &FleetModel::drive_count, "How many drives are of it"},
+            {"drive_count", &FleetModel::drive_count, "How many drives are of this model"},
             {"firmware", &FleetModel::firmware, "What they run, the commonest first"},
             {"alarm_count", &FleetModel::alarm_count, "How many have a warning or critical finding"},
             {"unknown_count", &FleetModel::unknown_count, "How many are in the state unknown"},
@@ -122,7 +122,7 @@ const Fields<WearBand>& fields_of() {
         {
             {"from_percent", &WearBand::from_percent, Unit::percent, "The least life used in the band"},
             {"to_percent", &WearBand::to_percent, Unit::percent, "The most; null for the last band"},
-            {"drive_count", &WearBand::drive_count, "How many drives are in it"},
+            {"drive_count", &WearBand::drive_count, "How many drives have used this much of their life"},
         },
     };
     return table;

@@ -58,8 +58,8 @@ void run_id_nvmset(Context& context) {
     std::vector<DriveReport> reports = read_targets(context, request);
     for (DriveReport& report : reports) {
         if (report.nvm_sets) {
-            std::erase_if(*report.nvm_sets,
-                          [&](const NvmSet& set) { return known(set, &NvmSet::id).value_or(0) < first; });
+            filter_section(report, Section::nvm_sets, *report.nvm_sets,
+                           [&](const NvmSet& set) { return known(set, &NvmSet::id).value_or(0) < first; });
         }
     }
     add_reports(context, std::move(reports), request.sections, pages_of(opcode::identify, cns::nvm_set_list));

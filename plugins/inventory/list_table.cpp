@@ -140,9 +140,9 @@ std::vector<std::string> supported_features(View drive) {
     std::vector<std::string> lines;
     for (std::size_t i = 0; i < supported.size(); ++i) {
         if (i % per_line == 0) {
-            lines.emplace_back(i == 0 ? "supports" : "and");
+            lines.emplace_back(i == 0 ? "supports" : "");
         }
-        lines.back() += (i % per_line == 0 ? " " : ", ") + supported[i];
+        lines.back() += (lines.back().empty() ? "" : " ") + supported[i] + (i + 1 < supported.size() ? "," : "");
     }
     return lines;
 }
@@ -179,9 +179,8 @@ void draw_drive_list(View envelope, Screen& screen) {
         screen.text("`nvmelens check` says why a drive's health is not ok.", 0, Style::dim);
     }
     if (is_wide && std::ranges::any_of(drives, [](View drive) { return is_unannounced(drive, features.back()); })) {
-        screen.text(
-            "? means that the drive does not say. `nvmelens perf get DEVICE` asks, which it may log as an error.", 0,
-            Style::dim);
+        screen.text("? means that the drive does not say. `nvmelens perf get DEVICE` asks; the drive may log an error.",
+                    0, Style::dim);
     }
 }
 

@@ -2,6 +2,7 @@
 #include <map>
 
 #include "cli/shared/reading.hpp"
+#include "fields/quantity.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -29,10 +30,11 @@ void draw_rejections(Screen& screen, const std::vector<View>& entries, std::size
     }
     Grid grid{.indent = indent, .headings = {"ENTRIES", "NEWEST", "STATUS", "MESSAGE"}};
     for (const auto& [status, alike] : by_status) {
-        grid.rows.push_back({{std::to_string(alike.size()), Style::plain, true},
-                             cell(alike[0]["number"]),
-                             cell(alike[0]["nvme_status"]),
-                             cell(alike[0]["message"])});
+        grid.rows.push_back(
+            {{std::to_string(alike.size()), Style::plain, true},
+             {.text = shown(alike[0]["number"]), .right = true, .meaning = "The number of the newest such entry"},
+             cell(alike[0]["nvme_status"]),
+             cell(alike[0]["message"])});
     }
     screen.add(grid);
 }
@@ -62,7 +64,7 @@ void draw_error_log(Screen& screen, View log, std::size_t indent) {
 
 /// Says nothing of the log as a whole, since the entries that were left out may be worse.
 void draw_chosen_errors(Screen& screen, View log, std::size_t indent) {
-    draw_error_entries(screen, log, indent, "No entry fits the options.",
+    draw_error_entries(screen, log, indent, "No entry is known to fit the options.",
                        "No media or other errors are among the entries that fit the options.");
 }
 
@@ -95,15 +97,18 @@ struct ErrorChoice {
                (!status || (logged && (*logged & code_and_type) == (*status & code_and_type)));
     }
 
-    void apply(std::vector<ErrorEntry>& log) const {
-        std::map<std::optional<std::string>, std::uint32_t> seen;
-        std::vector<ErrorEntry> kept;
-        for (ErrorEntry& entry : log) {
-            if (++seen[entry.controller] <= newest.value_or(UINT32_MAX) && fits(entry)) {
-                kept.push_back(std::move(entry));
-            }
+    void apply(std::vector<ErrorEntry>& log, DriveReport& report) const {
+        if (const auto unnamed = std::ranges::count(log, std::optional<std::uint8_t>(), &ErrorEntry::opcode);
+            opcode && unnamed > 0) {
+            report.warnings.push_back(
+                {"opcode_not_logged",
+                 fmt::format("the log has {} without an opcode, which may or may not fit; leave out --opcode",
+                             quantity(unnamed, "entry", "entries"))});
         }
-        log = std::move(kept);
+        std::map<std::optional<std::string>, std::uint32_t> seen;
+        filter_section(report, Section::error_log, log, [&](const ErrorEntry& entry) {
+            return ++seen[entry.controller] > newest.value_or(UINT32_MAX) || !fits(entry);
+        });
     }
 };
 
@@ -138,7 +143,7 @@ void run_log_error(Context& context) {
     std::vector<DriveReport> reports = read_targets(context, request_for(Section::error_log));
     for (DriveReport& report : reports) {
         if (report.error_log) {
-            choice.apply(*report.error_log);
+            choice.apply(*report.error_log, report);
         }
         if (choice.newest) {
             cut_error_pages(report.exchanges, *choice.newest);

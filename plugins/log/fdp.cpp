@@ -28,7 +28,8 @@ void keep_fdp_group(std::vector<DriveReport>& reports, std::uint16_t id) {
     bool found = false;
     for (DriveReport& report : reports) {
         if (report.fdp) {
-            std::erase_if(*report.fdp, [&](const FdpGroup& group) { return group.endurance_group != id; });
+            filter_section(report, Section::fdp, *report.fdp,
+                           [&](const FdpGroup& group) { return group.endurance_group != id; });
             has_fdp = true;
             found |= !report.fdp->empty();
         }

@@ -50,8 +50,10 @@ void run_log_self_test(Context& context) {
     const std::optional<std::size_t> most = context.arguments.number<std::uint8_t>(newest_tests_option, 1);
     std::vector<DriveReport> reports = read_targets(context, request_for(Section::self_tests));
     for (DriveReport& report : reports) {
-        if (most && report.self_tests && report.self_tests->results.size() > *most) {
-            report.self_tests->results.resize(*most);
+        if (most && report.self_tests) {
+            std::size_t seen = 0;
+            filter_section(report, Section::self_tests, report.self_tests->results,
+                           [&](const auto& /*result*/) { return ++seen > *most; });
         }
     }
     add_reports(context, std::move(reports), {Section::self_tests}, pages_of(opcode::get_log, log_id::self_test));

@@ -134,8 +134,28 @@ def test_the_error_logs_filters(flags, numbers):
     assert [entry["number"] for entry in log] == numbers
 
 
+def test_a_filtered_section_does_not_pass_for_the_whole_once_it_is_saved():
+    def saved(name, *command):
+        run(*command, "--demo", "-o", "json", "--output", name)
+        return name
+
+    for section, command in (("error_log", "log error nvme3 -n 5"), ("self_tests", "log self-test nvme1 -e 1")):
+        checked = envelope("check", "--from", saved("part.json", *command.split()))["result"]
+        gaps = {gap["subject"]: gap["reason"] for gap in checked["not_examined"]}
+        assert section not in checked["examined"] and gaps[section] == "only some entries were saved"
+    whole, part = saved("whole.json", "id", "nvmset", "nvme0"), saved("part.json", "id", "nvmset", "nvme0", "-i", 3)
+    assert [finding["id"] for finding in envelope("diff", whole, part)["result"]["findings"]] == ["not_compared"]
+    assert "filtered" not in drive("id", "nvmset", "--from", whole)
+    assert drive("id", "nvmset", "--from", part)["filtered"] == ["nvm_sets"]
+
+
+def test_entries_without_an_opcode_are_not_said_to_have_another():
+    (warning,) = drive("log", "error", "nvme3", "--opcode", 2, "--demo")["warnings"]
+    assert "7 entries without an opcode" in warning["message"]
+
+
 def test_a_part_of_a_log_gives_no_all_clear():
-    assert "No entry fits" in text("log", "error", "nvme3", "-n", 2, "--demo")
+    assert "No entry is known to fit" in text("log", "error", "nvme3", "-n", 2, "--demo")
     assert "in the log" not in text("log", "error", "nvme3", "-e", 1, "--demo")
     page = run("log", "error", "nvme3", "-b", "--demo").stdout
     assert run("log", "error", "nvme3", "-b", "-e", 2, "--demo").stdout == page[:128]

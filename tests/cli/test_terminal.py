@@ -147,6 +147,11 @@ def test_h_explains_fields_and_terms_but_leaves_json_alone():
     assert text("ns", "list", "--demo", "-H", "-o", "json") == text("ns", "list", "--demo", "-o", "json")
 
 
+@pytest.mark.parametrize("columns", [80, 114, 115, 120, 123, 124])
+def test_list_is_never_stacked_for_a_model_whose_escapes_are_wide(columns):
+    assert re.match("DEVICE +HEALTH +MODEL", on_terminal(columns, "list", "--from", FIXTURE))
+
+
 def test_a_narrow_list_names_the_features_in_words():
     shown = on_terminal(80, "list", "nvme1", "--demo")
     assert "supports UUID list\n" in shown and "?" not in shown

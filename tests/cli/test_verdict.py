@@ -65,7 +65,7 @@ def test_the_alert_rules_fire_where_check_does(capture, tmp_path):
     ({"used": 20, "hours": 719}, None, "  -  hours too few"),
     ({"used": 1, "hours": 51_000}, 5_049_000, "> 10 y"),
     ({"used": 50, "hours": 200_000}, 200_000, "> 10 y"),
-    ({"used": 50, "hours": 200_001}, None, "  -  hours too few or impossible"),
+    ({"used": 50, "hours": 200_001}, None, "  -  hours impossible"),
     ({"warnings": 1}, None, "spare low"),
     ({"warnings": 4}, None, "reliability degraded"),
     ({"warnings": 8, "used": 0}, None, "read-only"),
@@ -92,7 +92,7 @@ def test_an_all_clear_names_what_it_covers_and_what_it_does_not(capture):
     path = drive_with(capture, wctemp=0, cctemp=0)
     checked = result("check", "--from", path)
     gaps = {gap["subject"]: gap["reason"] for gap in checked["not_examined"]}
-    assert pick(gaps, "temperature_c", "error_log") == ("the drive names no limit", "it was not recorded")
+    assert pick(gaps, "temperature_c", "error_log") == ("the drive names no limit", "not recorded")
     assert "media_errors" in checked["examined"] and not gaps.keys() & set(checked["examined"])
     said = " ".join(text("check", "--from", path).split())
     assert "media_errors" in said and "the drive names no limit" in said

@@ -86,6 +86,7 @@ struct DriveReport {
     Unknown unknown{};            ///< the sections that were not asked for, or are not in the capture or file
     std::size_t absent_hash = 0;  ///< hash of `absent` as first filled, to detect edits
     std::optional<VendorSmart> vendor_smart{};
+    std::vector<std::string> filtered{};  ///< the names of the sections from which a filter has removed items
 
     /// Whether `path` or one of its parents is in `absent`.
     [[nodiscard]] bool lacks(std::string_view path) const;
@@ -93,7 +94,8 @@ struct DriveReport {
     [[nodiscard]] bool holds(Section section) const;
     /// Whether the section was asked for, and is in the capture or file. It may still have failed.
     [[nodiscard]] bool recorded(Section section) const;
-    /// Whether the section was read without error, so that anything missing from it is missing from the drive.
+    /// Whether the section was read without error or filter, so that anything missing from it is missing from the
+    /// drive.
     [[nodiscard]] bool read_in_full(Section section) const;
 
     /// The value that the drive reported, or else the kernel's copy. Empty if neither is known.

@@ -231,7 +231,7 @@ bool check_namespace(const DriveNode& drive, const NamespaceNode& node, const Al
     if (!starts.write) {
         audit.findings.push_back(make_finding(
             "not_examined", node.device,
-            "the drive reports no plausible write alignment; if the data sheet gives its unit, pass --unit"));
+            "the drive reports no write alignment that can be used; if the data sheet gives its unit, pass --unit"));
     }
     if (starts.write || starts.read) {
         StartAudit(drive, node, starts, audit).run();

@@ -126,7 +126,9 @@ std::vector<NamespacePlanner::Pool*> NamespacePlanner::pools_for(const NewNamesp
         return pools_without_sets(request.endurance_group);
     }
     if (request.endurance_group && !request.nvm_set) {
-        throw Error(ErrorKind::usage, "on this drive the NVM Set decides the endurance group; use --set, not --group");
+        throw Error(
+            ErrorKind::usage,
+            "on this drive the NVM Set decides the endurance group; use --set to name a set, in place of the group");
     }
     if (pools_.empty()) {
         throw Error(ErrorKind::device, "the drive lists no NVM Set; `nvmelens check` may say more");

@@ -43,9 +43,7 @@ public:
     }
 
 private:
-    [[nodiscard]] const char* not_held() const {
-        return report_.source_file ? "the file does not hold it" : "it was not recorded";
-    }
+    [[nodiscard]] const char* not_held() const { return report_.source_file ? "not in the file" : "not recorded"; }
 
     void cover(std::string_view subject, bool examined, const char* reason) {
         if (examined) {
@@ -71,10 +69,12 @@ private:
     /// A section that failed is listed already.
     void section(Section which) {
         const std::string_view name = to_string(which);
-        if (std::ranges::find(report_.errors, which, &SectionError::section) == report_.errors.end()) {
+        if (std::ranges::count(report_.filtered, name) > 0) {
+            cover(name, false, "only some entries were saved");
+        } else if (std::ranges::find(report_.errors, which, &SectionError::section) == report_.errors.end()) {
             cover(name, report_.holds(which),
                   !report_.recorded(which)      ? not_held()
-                  : report_.read_in_full(which) ? "the drive does not have it"
+                  : report_.read_in_full(which) ? "not supported"
                                                 : "the drive stopped answering");
         }
     }

@@ -119,7 +119,7 @@ const Fields<FeatureSupport>& fields_of() {
             {"read_recovery_levels", "RRL", &S::read_recovery_levels, Unit::none,
              "Whether it has Read Recovery Levels"},
             {"performance_characteristics", "PERF", &S::performance_characteristics, Unit::none,
-             "Whether it has Feature 1Ch; null if only sending it would tell"},
+             "Whether it has performance attributes (Feature 1Ch); not known if only asking would tell"},
             {"nvme_mi", "MI", &S::management_interface, Unit::none, "Whether it takes NVMe-MI commands in-band"},
         },
     };
@@ -211,6 +211,8 @@ const Fields<DriveReport>& fields_of() {
             {"verdict", filled_later<BriefVerdict>(), "What `check` makes of all that the command read", on_request},
             {"not_recorded", two_way([](const R& /*report*/) { return std::vector<std::string>(); }, take_not_recorded),
              "The sections that are null because the capture or file does not hold them"},
+            {"filtered", &R::filtered, "The sections from which options have removed items; only where there is one",
+             on_request},
             {"warnings", &R::warnings, "What is odd, but cost no output"},
             {"errors", two_way(problems_of, take_problems), "What is missing from this drive's output, and why"},
         },
@@ -226,6 +228,9 @@ Value describe_drive(const DriveReport& report, const std::set<Section>& section
         }
         if (const std::optional<Section> section = section_named(field.key)) {
             return sections.contains(*section);
+        }
+        if (field.key == "filtered") {
+            return !report.filtered.empty();
         }
         return field.key == "verdict" ? verdict != nullptr : report.source_file && report.collected_at != collected_at;
     });

@@ -65,8 +65,9 @@ DriveReport drive_from(Value& saved) {
         throw Error(ErrorKind::usage, "one of its drives is null; save the inventory again");
     }
     // These describe the file, not the drive, so they do not count as unknown when an older file lacks them.
-    for (const MemberId member : {MemberId(&DriveReport::host), MemberId(&DriveReport::collected_at),
-                                  MemberId(&DriveReport::source_file), MemberId(&DriveReport::warnings)}) {
+    for (const MemberId member :
+         {MemberId(&DriveReport::host), MemberId(&DriveReport::collected_at), MemberId(&DriveReport::source_file),
+          MemberId(&DriveReport::warnings), MemberId(&DriveReport::filtered)}) {
         report.unknown.erase(member);
     }
     std::erase_if(report.warnings, [](const Warning& warning) { return warning.id == "value_too_large"; });

@@ -83,7 +83,8 @@ bool DriveReport::recorded(Section section) const {
 
 bool DriveReport::read_in_full(Section section) const {
     // After an error from the kernel, the sections that remain are not tried.
-    return recorded(section) && std::ranges::none_of(errors, [&](const SectionError& entry) {
+    return recorded(section) && std::ranges::count(filtered, to_string(section)) == 0 &&
+           std::ranges::none_of(errors, [&](const SectionError& entry) {
                return entry.section == section || entry.section == Section::controller ||
                       (entry.error.os_error() != 0 && !holds(section));
            });
