@@ -47,7 +47,9 @@ def guest_peers():
              "list": [OURS, "list"], "nvme_list": ["nvme", "list"], "inventory": [OURS, "inventory", "-o", "json"]}
     # The suite's script only starts the program with its own libraries, and the shell's cost is not nvme-cli's.
     nvme3 = shlex.split(Path("build/suites/experimental/bin/nvme").read_text().splitlines()[1])[1:-1]
-    short |= {"nvme3": [*nvme3, "id", "ns", *one], "nvme3_list": [*nvme3, "list"], "version": [OURS, "--version"]}
+    # On the rig, 3.1's `id ns` fails on a block node.
+    short |= {"nvme3": [*nvme3, "id", "ns", "/dev/nvme0", "-n", "1", "-o", "json"], "nvme3_list": [*nvme3, "list"],
+              "version": [OURS, "--version"]}
     memory = {"one_drive_mib": peak_mib([OURS, "inventory", "nvme0", "-o", "json"])}
     return median_seconds(short, 3) | median_seconds({"nvme_loop": ["bash", "-c", NVME_LOOP]}, 1) | memory
 
