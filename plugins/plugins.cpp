@@ -78,7 +78,7 @@
 #define NVMELENS_DECLARE_SECTION(name) SectionSpec name##_section();
 #define NVMELENS_CALL_SECTION(name) name##_section(),
 #define NVMELENS_DECLARE(name, ...) CommandSpec name##_command(__VA_OPT__(const Sections&));
-#define NVMELENS_CALL(name, ...) name##_command(__VA_ARGS__),
+#define NVMELENS_CALL(name, ...) commands.push_back(name##_command(__VA_ARGS__));
 
 namespace nvmelens::cli {
 
@@ -87,7 +87,12 @@ NVMELENS_SECTION_SPECS(NVMELENS_DECLARE_SECTION)
 
 const Program& program() {
     static const Sections sections{NVMELENS_SECTION_SPECS(NVMELENS_CALL_SECTION)};
-    static const Program whole{{NVMELENS_COMMANDS(NVMELENS_CALL)}, sections};
+    static const Program whole = [] {
+        // An initializer list would copy every command with its options.
+        Commands commands;
+        NVMELENS_COMMANDS(NVMELENS_CALL)
+        return Program{std::move(commands), sections};
+    }();
     return whole;
 }
 

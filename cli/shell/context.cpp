@@ -4,12 +4,11 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <charconv>
-#include <cmath>
 #include <filesystem>
 
 #include "cli/shell/demo.hpp"
 #include "cli/shell/output.hpp"
+#include "fields/real.hpp"
 #include "nvmelens/capture.hpp"
 #include "nvmelens/device_names.hpp"
 #include "nvmelens/input.hpp"
@@ -42,10 +41,8 @@ void add_once(Outcome& outcome, Notes& notes, const std::string& device) {
 
 std::chrono::milliseconds Context::deadline() const {
     const Option& option = common_options().deadline;
-    const std::string text = arguments.text(option).value_or("10");
-    double seconds = 0;
-    if (std::from_chars(text.data(), text.data() + text.size(), seconds).ptr != text.data() + text.size() ||
-        std::isnan(seconds) || seconds <= 0 || seconds > 86400) {
+    const double seconds = parse_real(arguments.text(option).value_or("10")).value_or(0);
+    if (seconds <= 0 || seconds > 86400) {
         throw arguments.invalid(option, "a number of seconds above 0 and up to 86400");
     }
     return std::chrono::ceil<std::chrono::milliseconds>(std::chrono::duration<double>(seconds));

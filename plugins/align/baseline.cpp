@@ -1,9 +1,9 @@
 #include "baseline.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "fields/json.hpp"
+#include "fields/real.hpp"
 #include "nvmelens/error.hpp"
 #include "nvmelens/input.hpp"
 
@@ -37,7 +37,7 @@ Baseline read_baseline(const std::string& path) {
     const double estimate =
         result.find("predicted_write_amplification").number().value_or(0) * static_cast<double>(*written);
     if (!baseline.predicted_media_bytes && estimate > 0 && estimate < 1e18) {
-        baseline.predicted_media_bytes = static_cast<std::uint64_t>(std::llround(estimate));
+        baseline.predicted_media_bytes = static_cast<std::uint64_t>(rounded(estimate));
     }
     const auto is_cut_short = [](View warning) { return warning.find("id").text() == "trace_incomplete"; };
     baseline.complete = result.find("lost_events").integer().value_or(0) == 0 &&

@@ -1,12 +1,11 @@
 #include <algorithm>
-#include <charconv>
-#include <cmath>
 #include <filesystem>
 
 #include "cli/shared/options.hpp"
 #include "cli/shared/reading.hpp"
 #include "cli/shell/output.hpp"
 #include "fields/quantity.hpp"
+#include "fields/real.hpp"
 #include "nvmelens/text.hpp"
 #include "subject.hpp"
 #include "trace_report.hpp"
@@ -35,9 +34,8 @@ std::optional<double> chosen_seconds(const Arguments& arguments) {
     if (!text) {
         return {};
     }
-    double seconds = 0;
-    if (std::from_chars(text->data(), text->data() + text->size(), seconds).ptr != text->data() + text->size() ||
-        std::isnan(seconds) || seconds <= 0 || seconds > 1e8) {
+    const double seconds = parse_real(*text).value_or(0);
+    if (seconds <= 0 || seconds > 1e8) {
         throw arguments.invalid(seconds_option, "a number of seconds above 0");
     }
     return seconds;
@@ -117,7 +115,7 @@ TraceReport judge_live(Context& context, const WatchPlan& plan, Subject& subject
     TraceReport report{watched.origin,
                        workload.fit(),
                        {},
-                       std::round(watched.seconds * 1000) / 1000,
+                       rounded(watched.seconds, 1000),
                        watched.interrupted,
                        watched.command_exit_code,
                        watched.files};

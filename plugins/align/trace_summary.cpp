@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "fields/real.hpp"
 #include "nvmelens/text.hpp"
 #include "trace_report.hpp"
 
@@ -60,7 +61,7 @@ std::string comparison(const TraceReport& report) {
         return "It cannot be compared with the baseline.";
     }
     const double ratio = *report.baseline_media_ratio;
-    const double percent = std::round(100 * std::abs(ratio - 1));
+    const double percent = rounded(100 * std::abs(ratio - 1));
     const std::string change = percent == 0 ? "about the same as"
                                : ratio >= 2 ? fmt::format("{:.1f} times as much, and so more than", ratio)
                                             : fmt::format("{:.0f} % {} than", percent, ratio > 1 ? "more" : "less");
@@ -90,7 +91,7 @@ void compare_with(const Baseline& baseline, TraceReport& report) {
             fmt::format("{} wrote nothing; trace while the workload runs", before == 0 ? "the baseline" : "this run"));
     } else {
         const double ratio = report.fit.own_unit->predicted_media_bytes.to_double() / static_cast<double>(before);
-        report.baseline_media_ratio = std::round(ratio * 1000) / 1000;
+        report.baseline_media_ratio = rounded(ratio, 1000);
     }
     if (!baseline.complete) {
         warnings.push_back(

@@ -1,4 +1,8 @@
+#include <cmath>
+
+#include "base/utc.hpp"
 #include "cli/model/arguments.hpp"
+#include "fields/real.hpp"
 #include "nvmelens/input.hpp"
 #include "nvmelens/text.hpp"
 #include "tests/unit/support.hpp"
@@ -11,6 +15,30 @@ TEST_CASE("amounts stay exact past 64 and 128 bits") {
     CHECK(Amount(INT64_MAX).to_int64() == INT64_MAX);
     CHECK_FALSE(Amount(uint128{1} << 63).to_int64());
     CHECK_FALSE(Amount(9'223'372'037, 1'000'000'000).to_int64());
+}
+
+TEST_CASE("rounding is the C library's") {
+    const double size = GENERATE(0.0, 0.49999999999999994, 0.5, 1.005, 1.5, 2.5, 1.305, 0x1p52 - 0.5, 0x1p63, 1e300);
+    for (const double value : {size, -size}) {
+        CHECK(rounded(value) == std::round(value));
+        CHECK(rounded(value / 1024, 100) == std::round(value / 1024 * 100) / 100);
+    }
+}
+
+TEST_CASE("a real number is all of its text, decimal and finite") {
+    CHECK(parse_real("-0.5") == -0.5);
+    CHECK(parse_real("1.25e+16") == 12'500'000'000'000'000.0);
+    for (const char* const text :
+         {"", ".", "-", "+1", " 1", "1 ", "1,5", "1e", "1.2.3", "0x10", "nan", "inf", "1e999"}) {
+        CHECK(parse_real(text) == std::nullopt);
+    }
+}
+
+TEST_CASE("times are written as `date -u` gives them") {
+    CHECK(utc_text(1) == "1970-01-01T00:00:01Z");
+    CHECK(utc_text(1'709'251'199) == "2024-02-29T23:59:59Z");
+    CHECK(utc_text(253'402'300'799) == "9999-12-31T23:59:59Z");
+    CHECK(utc_text(253'402'300'800).empty());
 }
 
 TEST_CASE("text cannot steer a terminal") {

@@ -1,9 +1,9 @@
 #include <algorithm>
-#include <cmath>
 
 #include "check/wording.hpp"
 #include "compare/parts.hpp"
 #include "fields/quantity.hpp"
+#include "fields/real.hpp"
 #include "nvmelens/text.hpp"
 
 namespace nvmelens {
@@ -164,10 +164,11 @@ std::optional<WearInterval> wear_between(const DriveReport& before, const DriveR
     const bool life_known = !lacks_health_data(after);
     if (const double days = static_cast<double>(seconds.value_or(0)) / seconds_per_day; days > 0) {
         const double per_day = static_cast<double>(interval.host_written_bytes.value_or(0)) / days;
-        interval.host_written_bytes_per_day =
-            interval.host_written_bytes && per_day < 0x1p62 ? Count(std::llround(per_day)) : std::nullopt;
+        interval.host_written_bytes_per_day = interval.host_written_bytes && per_day < 0x1p62
+                                                  ? Count(static_cast<std::int64_t>(rounded(per_day)))
+                                                  : std::nullopt;
         if (life_known) {
-            interval.percent_used_per_year = std::round(static_cast<double>(*used) / days * 365 * 100) / 100;
+            interval.percent_used_per_year = rounded(static_cast<double>(*used) / days * 365, 100);
         }
     }
     if (*used > 0 || interval.host_written_bytes > 0) {

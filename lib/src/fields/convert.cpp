@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
 #include <cmath>
 #include <stdexcept>
 
+#include "fields/real.hpp"
 #include "fields/table.hpp"
 
 namespace nvmelens {
@@ -68,9 +68,7 @@ bool read_scalar(View value, double& into) {
         return true;
     }
     // Templates and JavaScript turn numbers into strings.
-    const auto& text = require<std::string>(value);
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), into);
-    if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(into)) {
+    if (!copy_to(parse_real(require<std::string>(value)), into)) {
         throw wrong_kind(value);
     }
     return true;

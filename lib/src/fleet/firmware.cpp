@@ -5,8 +5,8 @@
 // most, which have too few drives or alarms; dividing by the number of revisions would hide nearly everything.
 
 #include <algorithm>
-#include <cmath>
 #include <map>
+#include <numeric>
 
 #include "fleet/parts.hpp"
 
@@ -18,38 +18,44 @@ constexpr std::size_t fewest_alarms_to_stand_out = 3;
 /// The most that the chance may be of any revision in the fleet standing out, if firmware makes no difference.
 constexpr double fleet_false_alarm_chance = 0.05;
 
-/// Gives the logarithms of binomial coefficients. std::lgamma() is not thread-safe.
-class LogBinomials {
-public:
-    double operator()(std::size_t all, std::size_t chosen) {
-        while (log_factorials_.size() <= all) {
-            log_factorials_.push_back(log_factorials_.back() + std::log(static_cast<double>(log_factorials_.size())));
-        }
-        return log_factorials_[all] - log_factorials_[chosen] - log_factorials_[all - chosen];
+/// For each count from 0 up, the chance that so many of `drawn` drives are in alarm, if they are drawn at random from
+/// `alarming` and `sound` ones. It works outwards from the likeliest count, so that no term overflows.
+std::vector<double> chances_of_alarms(std::size_t alarming, std::size_t sound, std::size_t drawn) {
+    const auto next_over_this = [&](std::size_t count) {
+        return static_cast<double>((alarming - count) * (drawn - count)) /
+               static_cast<double>((count + 1) * (sound + count + 1 - drawn));
+    };
+    const std::size_t least = drawn - std::min(drawn, sound);
+    const std::size_t likeliest = (drawn + 1) * (alarming + 1) / (alarming + sound + 2);
+    std::vector<double> chances(std::min(drawn, alarming) + 1);
+    chances[likeliest] = 1;
+    for (std::size_t count = likeliest; count + 1 < chances.size(); ++count) {
+        chances[count + 1] = chances[count] * next_over_this(count);
     }
-
-private:
-    std::vector<double> log_factorials_{0};
-};
+    for (std::size_t count = likeliest; count > least; --count) {
+        chances[count - 1] = chances[count] / next_over_this(count - 1);
+    }
+    const double total = std::accumulate(chances.begin(), chances.end(), 0.0);
+    for (double& chance : chances) {
+        chance /= total;
+    }
+    return chances;
+}
 
 /// For each p-value that a revision could get, the chance of getting it, summed over the fleet's revisions.
 using ChanceByPValue = std::map<double, double>;
 
 /// Adds what the revision's test could give to `possible`. Returns the p-value that it does give, if it has one.
-std::optional<double> test_revision(const FleetModel& model, const FirmwareCount& revision, LogBinomials& log_choose,
-                                    ChanceByPValue& possible) {
+std::optional<double> test_revision(const FleetModel& model, const FirmwareCount& revision, ChanceByPValue& possible) {
     // Drives of unknown health are neither in alarm nor sound, so they are left out.
-    const std::size_t judged = model.drive_count - model.unknown_count;
-    const std::size_t running = revision.drive_count - revision.unknown_count;
-    const std::size_t sound = judged - model.alarm_count;
-    const std::size_t fewest = std::max(fewest_alarms_to_stand_out, running - std::min(running, sound));
+    const std::size_t sound = model.drive_count - model.unknown_count - model.alarm_count;
+    const std::vector<double> chances =
+        chances_of_alarms(model.alarm_count, sound, revision.drive_count - revision.unknown_count);
     std::optional<double> observed;
     double p_value = 0;
-    for (std::size_t alarms = std::min(running, model.alarm_count); alarms >= fewest; --alarms) {
-        const double chance = std::exp(log_choose(model.alarm_count, alarms) + log_choose(sound, running - alarms) -
-                                       log_choose(judged, running));
-        p_value += chance;
-        possible[p_value] += chance;
+    for (std::size_t alarms = chances.size() - 1; alarms >= fewest_alarms_to_stand_out; --alarms) {
+        p_value += chances[alarms];
+        possible[p_value] += chances[alarms];
         if (alarms == revision.alarm_count) {
             observed = p_value;
         }
@@ -73,7 +79,6 @@ double first_unconvincing(const ChanceByPValue& possible) {
 }  // namespace
 
 void mark_firmware_that_stands_out(std::vector<FleetModel>& models) {
-    LogBinomials log_choose;
     ChanceByPValue possible;
     std::vector<std::pair<FirmwareCount*, double>> p_values;
     for (FleetModel& model : models) {
@@ -82,7 +87,7 @@ void mark_firmware_that_stands_out(std::vector<FleetModel>& models) {
             if (model.model.empty() || revision.revision.empty() || is_failure_mode(revision.revision)) {
                 continue;
             }
-            if (const std::optional<double> p_value = test_revision(model, revision, log_choose, possible)) {
+            if (const std::optional<double> p_value = test_revision(model, revision, possible)) {
                 p_values.emplace_back(&revision, *p_value);
             }
         }

@@ -5,13 +5,13 @@
 #include <sys/utsname.h>
 
 #include <algorithm>
-#include <array>
 #include <cerrno>
 #include <charconv>
 #include <ctime>
 #include <map>
 
 #include "base/descriptor.hpp"
+#include "base/utc.hpp"
 #include "host/deadline.hpp"
 #include "host/discovery.hpp"
 #include "host/file_systems.hpp"
@@ -27,17 +27,6 @@
 
 namespace nvmelens {
 namespace {
-
-std::string utc_now() {
-    const std::time_t now = std::time(nullptr);
-    std::tm parts{};
-    if (::gmtime_r(&now, &parts) == nullptr) {
-        return {};
-    }
-    std::array<char, 32> text{};
-    const std::size_t length = std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%SZ", &parts);
-    return {text.data(), length};
-}
 
 /// 12 for "/dev/nvme12".
 std::uint32_t number_in(std::string_view controller) {
@@ -261,7 +250,7 @@ private:
 
     LiveOptions options_;
     std::string root_;
-    std::string started_ = utc_now();
+    std::string started_ = utc_text(std::time(nullptr));
 };
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "fields/real.hpp"
 #include "host/sysfs.hpp"
 
 namespace nvmelens {
@@ -17,8 +18,7 @@ bool is_function(const std::string& directory) {
 /// "16.0 GT/s PCIe", or on older kernels "8 GT/s"; else "Unknown".
 std::optional<double> speed(const sysfs::Directory& function, const char* attribute) {
     const std::string text = function.text(attribute);
-    double gts = 0;
-    std::from_chars(text.data(), text.data() + text.size(), gts);
+    const double gts = parse_real(text.substr(0, text.find(' '))).value_or(0);
     return gts > 0 ? std::optional(gts) : std::nullopt;
 }
 

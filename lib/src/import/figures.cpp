@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <cmath>
 #include <cstring>
 #include <ctime>
 
+#include "base/utc.hpp"
+#include "fields/real.hpp"
 #include "import/lines.hpp"
 #include "nvmelens/bytes.hpp"
 #include "nvmelens/import.hpp"
@@ -76,8 +77,9 @@ std::optional<double> take_real(std::string_view& text) {
     }
     auto value = static_cast<double>(*whole);
     if (!take(text, ".,").empty()) {
-        const std::string_view fraction = take(text, decimal_digits).substr(0, 9);
-        value += static_cast<double>(value_of(fraction, 10).value_or(0)) / std::pow(10.0, fraction.size());
+        std::string billionths(take(text, decimal_digits));
+        billionths.resize(9, '0');
+        value += static_cast<double>(value_of(billionths, 10).value_or(0)) / 1e9;
     }
     return negative ? -value : value;
 }
@@ -126,7 +128,7 @@ std::optional<uint128> kelvin_in(std::string_view text) {
     if (!figure || (unit != 'c' && unit != 'f' && unit != 'k')) {
         return {};
     }
-    const double kelvin = std::round(unit == 'k' ? *figure : 273 + (unit == 'c' ? *figure : (*figure - 32) * 5 / 9));
+    const double kelvin = rounded(unit == 'k' ? *figure : 273 + (unit == 'c' ? *figure : (*figure - 32) * 5 / 9));
     return kelvin >= 0 && kelvin <= UINT16_MAX ? std::optional(static_cast<uint128>(kelvin)) : std::nullopt;
 }
 
@@ -135,7 +137,7 @@ std::optional<std::uint64_t> microwatts_in(std::string_view text) {
     if (!watts || *watts < 0 || *watts > 1e6 || !text.starts_with('W')) {
         return {};
     }
-    return reported(static_cast<std::uint64_t>(std::llround(*watts * 1e6)));
+    return reported(static_cast<std::uint64_t>(rounded(*watts * 1e6)));
 }
 
 std::optional<uint128> bytes_in(std::string_view text, std::size_t length) {
@@ -153,17 +155,6 @@ std::optional<uint128> revision_in(std::string_view text) {
     }
     const std::string padded = std::string(text) + std::string(length - text.size(), ' ');
     return Page(as_bytes(padded), length, "a revision").integer(0, length);
-}
-
-std::string utc_text(std::int64_t seconds) {
-    constexpr std::int64_t year_10000 = 253'402'300'800;
-    const std::time_t time = seconds;
-    std::tm parts{};
-    std::array<char, 32> text{};
-    if (seconds <= 0 || seconds >= year_10000 || ::gmtime_r(&time, &parts) == nullptr) {
-        return {};
-    }
-    return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%SZ", &parts)};
 }
 
 std::string utc_text_of_local_time(std::string_view text) {
@@ -194,5 +185,5 @@ std::string nvmelens::utc_time(std::string_view text) {
     std::string zone(rest + std::strspn(rest, ".0123456789 "));
     std::erase(zone, ':');
     const std::optional<int> minutes = zone == "Z" ? 0 : pasted::zone_minutes(zone);
-    return minutes ? pasted::utc_text(::timegm(&parts) - std::int64_t{*minutes} * 60) : std::string();
+    return minutes ? utc_text(::timegm(&parts) - std::int64_t{*minutes} * 60) : std::string();
 }

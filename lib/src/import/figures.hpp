@@ -26,9 +26,6 @@ std::optional<uint128> bytes_in(std::string_view text, std::size_t length);
 /// "0x2020202020302e31 (1.0.....)", the same in decimal, or only the text as nvme-cli 1.16 has it.
 std::optional<uint128> revision_in(std::string_view text);
 
-/// Seconds since 1970 as "2026-12-21T16:10:45Z". Empty if they are out of range.
-std::string utc_text(std::int64_t seconds);
-
 /// "Mon Dec 21 17:10:45 2026 CET" as utc_text(). Empty if the date is masked or the zone's name is ambiguous.
 std::string utc_text_of_local_time(std::string_view text);
 

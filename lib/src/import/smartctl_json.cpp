@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/utc.hpp"
 #include "import/figures.hpp"
 #include "import/readers.hpp"
 #include "import/signs.hpp"
@@ -166,8 +167,7 @@ bool read_smartctl_json(const ToolJson& object, Parts& parts) {
         draft.model = unpadded(object["modelname"].text());
         draft.serial = unpadded(object["serialnumber"].text());
         draft.firmware = unpadded(object["firmwareversion"].text());
-        draft.collected_at =
-            pasted::utc_text(static_cast<std::int64_t>(object["localtime"]["timet"].count().value_or(0)));
+        draft.collected_at = utc_text(static_cast<std::int64_t>(object["localtime"]["timet"].count().value_or(0)));
         for (const ToolJson& message : object["smartctl"]["messages"].children()) {
             if (const std::string text = message["string"].text(); text.starts_with("Read NVMe SMART/Health")) {
                 draft.warnings.push_back({"health_not_read", fmt::format("smartctl could not read the SMART log ({})",

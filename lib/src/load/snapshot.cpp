@@ -1,12 +1,11 @@
-#include "nvmelens/snapshot.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <ctime>
 
+#include "base/utc.hpp"
 #include "fields/envelope.hpp"
-#include "import/figures.hpp"
 #include "load/file_reader.hpp"
 #include "load/files.hpp"
 #include "nvmelens/identity.hpp"
@@ -170,7 +169,7 @@ std::string snapshot_json(const Snapshot& snapshot) {
     Envelope envelope{
         .command = "inventory",
         .host = snapshot.host,
-        .collected_at = snapshot.collected_at.empty() ? pasted::utc_text(std::time(nullptr)) : snapshot.collected_at,
+        .collected_at = snapshot.collected_at.empty() ? utc_text(std::time(nullptr)) : snapshot.collected_at,
         .source = snapshot.source,
         .incomplete = snapshot.incomplete,
         .warnings = snapshot.warnings,

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <cmath>
 #include <set>
 
+#include "fields/real.hpp"
 #include "fields/table.hpp"
 #include "nvme/paging.hpp"
 #include "nvmelens/health.hpp"
@@ -78,7 +78,7 @@ std::optional<double> write_amplification(double media_written_bytes, double hos
     if (host_written_bytes < 100e9 || media_written_bytes <= 0) {
         return {};
     }
-    return std::round(media_written_bytes / host_written_bytes * 100) / 100;
+    return rounded(media_written_bytes / host_written_bytes, 100);
 }
 
 EnduranceGroup decode_endurance_group(ByteView data, std::optional<std::uint16_t> id) {

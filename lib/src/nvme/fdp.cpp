@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
+#include "fields/real.hpp"
 #include "fields/table.hpp"
 #include "nvmelens/endurance.hpp"
 #include "nvmelens/page.hpp"
@@ -87,7 +87,7 @@ std::optional<double> fdp_write_amplification(const std::vector<FdpGroup>& group
         host += group.host_written_bytes.value_or(full).to_double();
         media += group.media_written_bytes.value_or(full).to_double();
     }
-    return host > 0 && media > 0 ? std::optional(std::round(media / host * 1000) / 1000) : std::nullopt;
+    return host > 0 && media > 0 ? std::optional(rounded(media / host, 1000)) : std::nullopt;
 }
 
 std::vector<FdpGroup> read_fdp_statistics(Drive& drive) {

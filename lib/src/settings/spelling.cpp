@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "fields/real.hpp"
 #include "nvmelens/read_recovery.hpp"
 #include "nvmelens/text.hpp"
 #include "nvmelens/uuid_list.hpp"
@@ -84,13 +85,11 @@ std::optional<uint128> parse_size(const std::string& text) {
 }
 
 std::optional<double> parse_percent(std::string_view text) {
-    if (!text.ends_with('%')) {
+    if (!text.ends_with('%') || text.find_first_of("eE") != std::string_view::npos) {
         return {};
     }
-    double percent = 0;
-    const bool whole =
-        std::from_chars(&text.front(), &text.back(), percent, std::chars_format::fixed).ptr == &text.back();
-    return whole && percent > 0 && percent <= 100 ? std::optional(percent) : std::nullopt;
+    const double percent = parse_real(text.substr(0, text.size() - 1)).value_or(0);
+    return percent > 0 && percent <= 100 ? std::optional(percent) : std::nullopt;
 }
 
 std::optional<Uuid> parse_uuid_or_name(std::string_view text) {

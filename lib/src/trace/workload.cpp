@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <bit>
-#include <cmath>
+
+#include "fields/real.hpp"
 
 namespace nvmelens {
 namespace {
@@ -24,7 +25,7 @@ std::optional<double> ratio(uint128 touched_bytes, std::uint64_t written_bytes) 
     if (written_bytes == 0) {
         return {};
     }
-    return std::round(static_cast<double>(touched_bytes) / static_cast<double>(written_bytes) * 1000) / 1000;
+    return rounded(static_cast<double>(touched_bytes) / static_cast<double>(written_bytes), 1000);
 }
 
 OperationFit without_empty_places(OperationFit fit) {

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <set>
 
+#include "fields/real.hpp"
 #include "nvmelens/endurance.hpp"
 #include "nvmelens/fdp.hpp"
 #include "nvmelens/health.hpp"
@@ -159,7 +159,7 @@ MeasuredWrites measure_writes(const std::vector<WriteCounter>& before, const std
                             .host_bytes = host,
                             .media_bytes = media};
     if (!measured.reason) {
-        measured.write_amplification = std::round(static_cast<double>(media) / static_cast<double>(host) * 100) / 100;
+        measured.write_amplification = rounded(static_cast<double>(media) / static_cast<double>(host), 100);
     }
     return measured;
 }
