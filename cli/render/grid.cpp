@@ -71,7 +71,20 @@ GridLayout lay_out(const Grid& grid, bool bars, std::size_t room, std::size_t le
     return layout;
 }
 
-/// Removes the column under `heading`. Returns false if there is none.
+/// Transposes a row into a two-column grid: one line of heading and value for each cell that is not empty.
+Grid transpose_row(const Grid& grid, const Cells& row) {
+    Grid lines{.indent = grid.indent};
+    for (std::size_t i = 0; i < row.size(); ++i) {
+        const std::string heading = i < grid.headings.size() ? grid.headings[i] : "";
+        if (!row[i].text.empty()) {
+            lines.rows.push_back({{heading, Style::dim}, {.text = row[i].text, .style = row[i].style}});
+        }
+    }
+    return lines;
+}
+
+}  // namespace
+
 bool drop_column(Grid& grid, const std::string& heading) {
     const auto found = std::ranges::find(grid.headings, heading);
     if (found == grid.headings.end()) {
@@ -86,20 +99,6 @@ bool drop_column(Grid& grid, const std::string& heading) {
     }
     return true;
 }
-
-/// Transposes a row into a two-column grid: one line of heading and value for each cell that is not empty.
-Grid transpose_row(const Grid& grid, const Cells& row) {
-    Grid lines{.indent = grid.indent};
-    for (std::size_t i = 0; i < row.size(); ++i) {
-        const std::string heading = i < grid.headings.size() ? grid.headings[i] : "";
-        if (!row[i].text.empty()) {
-            lines.rows.push_back({{heading, Style::dim}, {.text = row[i].text, .style = row[i].style}});
-        }
-    }
-    return lines;
-}
-
-}  // namespace
 
 bool fits_whole(const Grid& grid, const Screen& screen) {
     return lay_out(screen.legible(grid), false, screen.width(), min_width_on_terminal).total <= screen.width();

@@ -34,8 +34,6 @@ struct Cell {
 struct Definition {
     std::string name;
     std::string_view meaning;
-
-    friend bool operator==(const Definition&, const Definition&) = default;
 };
 
 /// Aligned columns. To fit a terminal, the last column wraps, then bars are dropped, then the expendable columns.

@@ -38,7 +38,10 @@ std::string shown_number(View value, double number, Unit unit) {
         case Unit::bytes:
             return decimal_size(number);
         case Unit::io_bytes:
-            return binary_size(static_cast<std::uint64_t>(value.count()));
+            // A whole number of megabytes is exact too: "32 MB", not "31250 KiB".
+            return value.count() % 1'000'000 == 0 && value.count() % (1 << 20) != 0
+                       ? fmt::format("{} MB", value.count() / 1'000'000)
+                       : binary_size(static_cast<std::uint64_t>(value.count()));
         case Unit::percent:
         case Unit::life:
             return value.text() + " %";
@@ -108,9 +111,9 @@ void add_lines(View object, const std::string& prefix, const std::vector<std::st
 /// A word of a key as people write it: "nvm" is "NVM".
 std::string_view proper_spelling(std::string_view word) {
     constexpr std::string_view abbreviations =
-        " ANA ECC EUI64 FRU GUID IEEE LBA MCTP NGUID NQN NSID NVM NVMe OUI PCIe UUID XOR ";
+        " ANA CRC ECC EUI64 FRU GUID IEEE LBA MCTP NGUID NQN NSID NVM NVMe OUI PCIe UUID XOR ";
     constexpr std::string_view in_keys =
-        " ana ecc eui64 fru guid ieee lba mctp nguid nqn nsid nvm nvme oui pcie uuid xor ";
+        " ana crc ecc eui64 fru guid ieee lba mctp nguid nqn nsid nvm nvme oui pcie uuid xor ";
     static_assert(abbreviations.size() == in_keys.size());
     const std::size_t at = in_keys.find(" " + std::string(word) + " ");
     return at != std::string_view::npos ? abbreviations.substr(at + 1, word.size()) : word == "io" ? "I/O" : word;
@@ -144,9 +147,14 @@ Cell value_cell(View value) {
 }  // namespace
 
 std::string caption(const Field& field) {
-    std::string words(field.key == "percent_used"     ? "life_used"
-                      : field.key == "estimate_bytes" ? "rated_endurance_bytes"
-                                                      : field.key);
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 4> clearer_keys{{
+        {"percent_used", "life_used"},
+        {"estimate_bytes", "rated_endurance_bytes"},
+        {"media_bytes", "media_taken_bytes"},
+        {"free_saved", "free_slots"},
+    }};
+    const auto* const clearer = std::ranges::find(clearer_keys, field.key, [](const auto& row) { return row.first; });
+    std::string words(clearer == clearer_keys.end() ? field.key : clearer->second);
     const bool names_unit = field.unit != Unit::none && field.unit != Unit::hex && field.unit != Unit::life;
     if (const std::size_t last = words.rfind('_');
         last != std::string::npos && (names_unit || words.ends_with("_hex"))) {

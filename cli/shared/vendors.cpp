@@ -6,13 +6,13 @@ namespace nvmelens::cli {
 
 const Option& vendor_logs_option() {
     static const Option option{"--vendor-logs", "",
-                               "Ask Intel's and Samsung's drives for their own log, even unannounced"};
+                               "Ask for the vendor's own wear log, even if the drive does not announce it"};
     return option;
 }
 
 void run_vendor_smart(Context& context, std::string_view vendor, std::uint8_t log_id) {
     read_drives(context, request_for(Section::vendor_smart), pages_of(opcode::get_log, log_id),
-                {.vendor = VendorQuery{may_probe(context), std::string(vendor)}});
+                {.vendor = VendorQuery{.probe = true, .vendor = std::string(vendor)}});
 }
 
 void draw_vendor_drives(View envelope, Screen& screen, std::string_view what) {
@@ -20,7 +20,7 @@ void draw_vendor_drives(View envelope, Screen& screen, std::string_view what) {
 }
 
 void draw_vendor_smart(Screen& screen, View log, std::size_t indent) {
-    std::vector<std::string_view> hidden{"uuid_index", "remark"};
+    std::vector<std::string_view> hidden{"vendor", "uuid_index", "remark"};
     for (const Member& member : log.members()) {
         if (View(member).null() && member.field->key != "write_amplification") {
             hidden.push_back(member.field->key);

@@ -43,17 +43,17 @@ void add_briefs(const std::vector<AlarmWords>& alarms, std::vector<std::string>&
     }
 }
 
-std::string alarms_in_brief(View drive) {
+std::vector<std::string> alarms_in_brief(View drive) {
     std::vector<std::string> briefs;
     for (const View alarm : drive["verdict.alarms"].items()) {
         add_briefs(alarm_words(alarm), briefs);
     }
-    return join(briefs);
+    return briefs;
 }
 
 Cell verdict_cell(View drive) {
     const std::string state = drive["verdict.state"].text();
-    const std::string alarms = alarms_in_brief(drive);
+    const std::string alarms = join(alarms_in_brief(drive));
     return {alarms.empty() ? state : state + ": " + alarms, state_style(state)};
 }
 

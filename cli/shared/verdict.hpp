@@ -25,8 +25,8 @@ std::vector<AlarmWords> alarm_words(View finding);
 /// Appends each of the `brief` words that `briefs` lacks.
 void add_briefs(const std::vector<AlarmWords>& alarms, std::vector<std::string>& briefs);
 
-/// A drive's `verdict.alarms` in brief: "read-only, worn out".
-std::string alarms_in_brief(View drive);
+/// A drive's `verdict.alarms` in brief: "read-only", "worn out".
+std::vector<std::string> alarms_in_brief(View drive);
 
 /// "ok", "unknown", or "critical: read-only, worn out".
 Cell verdict_cell(View drive);

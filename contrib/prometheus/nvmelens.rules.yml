@@ -31,7 +31,7 @@ groups:
             {{- else if and $group (eq $name "reliability") -}}
             Back up the group's namespaces now, and move their data elsewhere.
             {{- else if and $group (eq $name "spare") -}}
-            Move the data off the group's namespaces soon: once its spare blocks are gone, it may become read-only.
+            Move the data off the group's namespaces soon: without spare blocks, it cannot go on taking writes.
             {{- else if $group -}}
             Back up the data, and ask the vendor what the warning means.
             {{- else if eq $name "read_only" -}}
@@ -39,7 +39,7 @@ groups:
             {{- else if eq $name "reliability" -}}
             Back up the data now, and replace the drive: it has met serious errors, or is worn out.
             {{- else if eq $name "spare" -}}
-            Replace the drive soon: once its spare blocks are gone, it may become read-only.
+            Replace the drive soon: without spare blocks, it cannot go on taking writes.
             {{- else if eq $name "backup" -}}
             Replace the drive. Until then, a power cut can lose writes that it has acknowledged.
             {{- else if eq $name "persistent_memory" -}}

@@ -95,6 +95,13 @@ std::vector<SavedPage> own_pages(const Arguments& arguments, const std::vector<T
     return pages;
 }
 
+bool holds_page(const DriveReport& report, Section section, const ChosenPage& kind) {
+    // The vendors' kinds share one section, and each starts with its vendor's name.
+    const bool is_other_vendors =
+        section == Section::vendor_smart && report.vendor_smart && !kind.name.starts_with(report.vendor_smart->vendor);
+    return report.holds(section) && report.recorded(section) && !is_other_vendors;
+}
+
 /// The section's value or, where a page holds one item of it and there is just one, that item.
 Value part_of(const DriveReport& report, Section section, const ChosenPage& kind) {
     if (section == Section::controller) {
@@ -135,8 +142,7 @@ PagesOrReport read_pages(const Arguments& arguments, const std::string& contents
         throw is_named ? Error(ErrorKind::usage, summary.skipped[0].reason)
                        : dump_fault.value_or(Error(ErrorKind::usage, ""));
     }
-    std::erase_if(reports,
-                  [&](const DriveReport& report) { return !report.holds(section) || !report.recorded(section); });
+    std::erase_if(reports, [&](const DriveReport& report) { return !holds_page(report, section, kind); });
     if (reports.empty()) {
         throw Error(
             ErrorKind::usage,

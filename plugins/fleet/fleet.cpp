@@ -110,6 +110,8 @@ const Fields<FleetModel>& fields_of() {
             {"wear_rate_count", &FleetModel::wear_rate_count, "How many have a life used and hours that give a rate"},
             {"median_percent_per_year", &FleetModel::median_percent_per_year,
              "Their median life used in 8760 counted hours; null if they are fewer than 5"},
+            {"median_is_lower_bound", &FleetModel::median_is_lower_bound,
+             "Whether that rests on drives at 255 % used, where their count stops"},
         },
     };
     return table;
@@ -179,6 +181,8 @@ const Fields<FleetResult>& fields_of() {
                  return std::ranges::count_if(fleet.drives, [](const FleetDrive& drive) { return !drive.due; });
              },
              "Drives that may or may not be due, since their health or time left is not known"},
+            {"oldest_report_at", optional_text(&F::oldest_report_at),
+             "When the oldest report was made, of those that say"},
         },
     };
     return table;

@@ -3,13 +3,21 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <utility>
 
+#include "fields/quantity.hpp"
 #include "nvmelens/fleet.hpp"
 
 namespace nvmelens::cli {
 namespace {
+
+constexpr std::array<std::pair<const char*, std::string_view>, 3> due_reasons{{
+    {"failed", "Drives with a fault that does not pass, such as being read-only"},
+    {"worn_out", "Drives that have used all of their rated life"},
+    {"soon", "Drives whose extrapolated time left is within the horizon"},
+}};
 
 /// How many drives of a model or a revision are in alarm, of those whose health is known.
 struct AlarmShare {
@@ -28,7 +36,7 @@ Cell alarm_share_cell(AlarmShare share) {
         const double percent = 100.0 * static_cast<double>(share.alarms) / static_cast<double>(share.judged);
         text += percent < 1 ? " (< 1 %)" : fmt::format(" ({:.0f} %)", percent);
     }
-    return {text};
+    return {.text = text, .meaning = "Drives with a warning or critical finding, of those whose health is known"};
 }
 
 /// A key for ranked_by() that puts the highest value first, and leaves out what is null or 0.
@@ -48,18 +56,21 @@ void draw_due_by_model(View result, FleetPage& page) {
         ++reasons_by_model[drive["model"].text()][drive["due"].text()];
     }
     const std::int64_t unknown = result["due_unknown_count"].count();
-    const std::string horizon = count_in_words(result["horizon_days"].count(), "day");
+    const std::string horizon = quantity(result["horizon_days"].count(), "day");
     const std::vector<View> models = ranked_by(result["models"].items(), highest_first("due_count"));
     if (due.empty()) {
         page.screen().heading(
             fmt::format("No drive is {}due for replacement within {}", unknown > 0 ? "known to be " : "", horizon));
     }
-    page.list(fmt::format("{} to replace within {}, by model", count_in_words(std::ssize(due), "drive"), horizon),
-              models, {.headings = {"DUE", "OF", "FAILED", "WORN OUT", "SOON", "MODEL"}}, [&](View model) {
+    page.list(fmt::format("{} to replace within {}, by model", quantity(std::ssize(due), "drive"), horizon), models,
+              {.headings = {"DUE", "OF", "FAILED", "WORN OUT", "SOON", "MODEL"}}, [&](View model) {
                   std::vector<Cell> row{cell(model["due_count"]), cell(model["drive_count"])};
-                  for (const char* const reason : {"failed", "worn_out", "soon"}) {
+                  for (const auto& [reason, meaning] : due_reasons) {
                       const std::int64_t count = reasons_by_model[model["model"].text()][reason];
-                      row.push_back({std::to_string(count), count == 0 ? Style::dim : Style::plain, true});
+                      row.push_back({.text = std::to_string(count),
+                                     .style = count == 0 ? Style::dim : Style::plain,
+                                     .right = true,
+                                     .meaning = meaning});
                   }
                   row.push_back(cell(model["model"]));
                   return row;
@@ -67,25 +78,32 @@ void draw_due_by_model(View result, FleetPage& page) {
     if (unknown > 0) {
         page.screen().text(
             fmt::format("{} may or may not be due: {} health or time left is not known.",
-                        count_in_words(unknown, due.empty() ? "drive" : "more drive"), unknown == 1 ? "its" : "their"),
+                        quantity(unknown, due.empty() ? "drive" : "more drive"), unknown == 1 ? "its" : "their"),
             2);
     }
-    page.note("Time left is in counted hours. A drive that counts only its busy hours lasts longer by the clock.");
+    const std::string oldest = result["oldest_report_at"].text().substr(0, std::string_view("2026-12-25").size());
+    page.note(
+        fmt::format("Days count from each drive's report{}. A drive that counts only its busy hours lasts longer.",
+                    oldest.empty() ? "" : ", the oldest of " + oldest));
 }
 
 void draw_fastest_wearing_models(View result, FleetPage& page) {
     const std::vector<View> models = ranked_by(result["models"].items(), highest_first("median_percent_per_year"));
-    page.list("Models that wear fastest", models, {.headings = {"MEDIAN WEAR", "FROM DRIVES", "IN ALARM", "MODEL"}},
-              [](View model) {
-                  const double median = model["median_percent_per_year"].number().value_or(0);
-                  return std::vector<Cell>{
-                      {.text = fmt::format("{:.1f} % a year", median), .right = true},
-                      {fmt::format("{} of {}", model["wear_rate_count"].count(), model["drive_count"].count())},
-                      alarm_share_cell(alarm_share_of(model)),
-                      cell(model["model"])};
-              });
+    page.list(
+        "Models that wear fastest", models, {.headings = {"MEDIAN WEAR", "FROM DRIVES", "IN ALARM", "MODEL"}},
+        [](View model) {
+            const double median = model["median_percent_per_year"].number().value_or(0);
+            return std::vector<Cell>{
+                {.text = fmt::format("{}{:.1f} % a year", model["median_is_lower_bound"].is_true() ? ">=" : "", median),
+                 .right = true,
+                 .meaning = "The rated life that the model's middle drive uses in a year"},
+                {.text = fmt::format("{} of {}", model["wear_rate_count"].count(), model["drive_count"].count()),
+                 .meaning = "How many of the model's drives have run long enough to count"},
+                alarm_share_cell(alarm_share_of(model)),
+                cell(model["model"])};
+        });
     if (!models.empty()) {
-        page.note("A year is 8760 counted hours. Drives with too few hours are left out.");
+        page.note("A year is 8760 counted hours. Drives with too few hours, and medians of 0, are left out.");
     }
 }
 
@@ -103,7 +121,7 @@ void draw_firmware_that_stands_out(View result, FleetPage& page) {
             }
         }
     }
-    page.list("Firmware with more alarms than the rest of its model",
+    page.list("Firmware with clearly more alarms than the rest of its model",
               ranked_by(revisions, highest_first("alarm_count")),
               {.headings = {"FIRMWARE", "IN ALARM", "THE REST", "MODEL"}}, [&](View revision) {
                   const View model = model_of[revision.members().data()];
@@ -114,6 +132,7 @@ void draw_firmware_that_stands_out(View result, FleetPage& page) {
                                            cell(model["model"])};
               });
     if (!revisions.empty()) {
+        page.screen().define("THE REST", "The same as IN ALARM, for the model's other revisions");
         page.note("This shows no cause: those drives may also be older, or work harder.");
     } else if (comparable) {
         page.screen().heading("No firmware has clearly more alarms than the rest of its model");

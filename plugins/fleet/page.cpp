@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "cli/render/grid.hpp"
 #include "cli/shared/findings.hpp"
+#include "nvmelens/identity.hpp"
 #include "nvmelens/text.hpp"
 
 namespace nvmelens::cli {
@@ -21,6 +23,12 @@ void FleetPage::list(std::string_view title, const std::vector<View>& items, Gri
     std::ranges::transform(std::span(items).first(count), std::back_inserter(grid.rows), row_of);
     if (const auto paths = std::ranges::find(grid.headings, "DRIVE"); paths != grid.headings.end()) {
         const auto column = static_cast<std::size_t>(paths - grid.headings.begin());
+        const auto has_serial = [](View drive) {
+            return has_real_serial(drive["serial"].text(), drive["model"].text());
+        };
+        if (std::ranges::none_of(std::span(items).first(count), has_serial)) {
+            drop_column(grid, "SERIAL");
+        }
         paths_shortened_ |= draw_with_short_paths(std::move(grid), column, places_, screen_);
     } else {
         screen_.add(std::move(grid));
@@ -48,10 +56,6 @@ void FleetPage::finish() {
         screen_.gap();
         screen_.text(join(hints, " "), 0, Style::dim);
     }
-}
-
-std::string count_in_words(std::int64_t count, std::string_view noun) {
-    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
 std::vector<View> ranked_by(const std::vector<View>& items, const std::function<std::optional<double>(View)>& key) {

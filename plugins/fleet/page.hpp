@@ -34,9 +34,6 @@ private:
     bool paths_shortened_ = false;
 };
 
-/// "1 drive", "2 drives".
-std::string count_in_words(std::int64_t count, std::string_view noun);
-
 /// The items for which `key` has a value, in the order of that value. Ties keep their order.
 std::vector<View> ranked_by(const std::vector<View>& items, const std::function<std::optional<double>(View)>& key);
 

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "cli/shared/verdict.hpp"
+#include "fields/quantity.hpp"
 #include "model_lists.hpp"
 #include "nvmelens/input.hpp"
 #include "nvmelens/text.hpp"
@@ -30,12 +31,12 @@ void draw_fleet_totals(View result, Screen& screen) {
     const std::int64_t replaced = result["replaced_count"].count();
     const auto in_state = [&](std::string_view state) { return result[fmt::format("{}_count", state)].count(); };
     screen.text(fmt::format("{}{}: {} critical, {} with a warning, {} unknown, {} ok.",
-                            count_in_words(result["drive_count"].count(), "drive"),
-                            hosts == 0 ? "" : " on " + count_in_words(hosts, "host"), in_state("critical"),
+                            quantity(result["drive_count"].count(), "drive"),
+                            hosts == 0 ? "" : " on " + quantity(hosts, "host"), in_state("critical"),
                             in_state("warning"), in_state("unknown"), in_state("ok")),
                 0, Style::bold);
     if (replaced > 0) {
-        screen.text(fmt::format("Each drive counts once, which leaves out {}.", count_in_words(replaced, "report")), 0,
+        screen.text(fmt::format("Each drive counts once, which leaves out {}.", quantity(replaced, "report")), 0,
                     Style::dim);
     }
 }
@@ -87,7 +88,7 @@ void draw_fleet_advice(View result, Screen& screen) {
 void draw_next_to_wear_out(View result, FleetPage& page) {
     const auto hours_left = [](View drive) {
         const std::optional<double> hours = drive["remaining_hours"].number();
-        return hours > 0 ? hours : std::nullopt;
+        return hours > 0 && drive["due"].text() != "failed" ? hours : std::nullopt;
     };
     page.list("Next to wear out, by extrapolation", ranked_by(result["drives"].items(), hours_left),
               {.headings = {"TIME LEFT", "LIFE USED", "DRIVE", "MODEL", "SERIAL"}, .expendable = {"MODEL", "SERIAL"}},
@@ -125,7 +126,7 @@ void draw_wear_histogram(View result, Screen& screen) {
         grid.rows.push_back(
             {{.text = band["to_percent"].null() ? from + " % or more"
                                                 : fmt::format("{}-{} %", from, band["to_percent"].text())},
-             cell(band["drive_count"]),
+             {.text = std::to_string(count), .right = true},
              {bar, band["to_percent"].null() ? Style::bad : Style::plain}});
     }
     if (unreported > 0) {
@@ -147,9 +148,8 @@ void draw_skipped_files(View result, FleetPage& page) {
             firsts.push_back(each);
         }
     }
-    const std::string title =
-        fmt::format("Why {} {} skipped, in whole or in part", count_in_words(std::ssize(files), "file"),
-                    files.size() == 1 ? "was" : "were");
+    const std::string title = fmt::format("Why {} {} skipped, in whole or in part", quantity(std::ssize(files), "file"),
+                                          files.size() == 1 ? "was" : "were");
     page.list(title, firsts, {}, [&](View first) {
         const std::int64_t others = by_reason[first["reason"].text()] - 1;
         return std::vector<Cell>{
@@ -166,7 +166,7 @@ void draw_unexamined_subjects(View result, Screen& screen) {
     }
     Grid grid{.indent = 2};
     for (const auto& [count, subjects] : by_count) {
-        grid.rows.push_back({{"on " + count_in_words(count, "drive"), Style::dim}, {join(subjects), Style::dim}});
+        grid.rows.push_back({{"on " + quantity(count, "drive"), Style::dim}, {join(subjects), Style::dim}});
     }
     if (!grid.rows.empty()) {
         screen.heading("Not examined");

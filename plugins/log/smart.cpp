@@ -1,7 +1,6 @@
 #include <algorithm>
 
 #include "cli/shared/reading.hpp"
-#include "nvmelens/text.hpp"
 
 namespace nvmelens::cli {
 namespace {
@@ -28,13 +27,10 @@ Health read_namespace_health(Drive& drive, std::uint32_t nsid) {
     if (std::ranges::count(drive.controller().log_attributes, "smart_per_namespace") == 0) {
         throw Error(ErrorKind::unsupported, "this drive has one SMART log for all its namespaces; leave out -n");
     }
-    if (const std::vector<std::uint32_t> active = read_namespace_ids(drive); std::ranges::count(active, nsid) == 0) {
-        throw Error(ErrorKind::usage,
-                    fmt::format("there is no namespace {}; this drive has {}", nsid, list_ids(active)));
-    }
+    require_namespace(drive, nsid);
     const Reply& reply = drive.read_log({.id = log_id::smart, .length = smart_page_bytes, .nsid = nsid});
     drive.notes().warnings.push_back(
-        {"health_of_namespace", fmt::format("this is the log of namespace {}, and not of the whole drive", nsid)});
+        {"namespace_smart_log", fmt::format("this is the log of namespace {}, and not of the whole drive", nsid)});
     return decode_health(reply.data);
 }
 
@@ -44,6 +40,7 @@ void show_namespace_health(Context& context, std::uint32_t nsid) {
         report.unknown.erase(&DriveReport::health);
         report.answered = report.controller && read_section(drive, report, Section::health, [&] {
                               report.health = read_namespace_health(drive, nsid);
+                              report.filtered.emplace_back(to_string(Section::health));
                           });
         return report;
     });

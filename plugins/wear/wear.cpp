@@ -73,8 +73,7 @@ void run_wear(Context& context) {
     if (!query.vendor_logs && context.outcome.source == "live" && std::ranges::any_of(reports, may_have_ratio)) {
         context.outcome.draw = [draw = context.outcome.draw](View envelope, Screen& screen) {
             draw(envelope, screen);
-            screen.text("--vendor-logs may find the write amplification of Intel's and Samsung's drives.", 0,
-                        Style::dim);
+            screen.text("--vendor-logs may find a missing write amplification in the vendor's own log.", 0, Style::dim);
         };
     }
     add_reports(
@@ -83,11 +82,7 @@ void run_wear(Context& context) {
 }
 
 Cell remark_on(View drive) {
-    std::vector<std::string> briefs;
-    for (const View alarm : drive["verdict.alarms"].items()) {
-        add_briefs(alarm_words(alarm), briefs);
-    }
-    if (!briefs.empty()) {
+    if (const std::vector<std::string> briefs = alarms_in_brief(drive); !briefs.empty()) {
         const std::string more = briefs.size() > 1 ? fmt::format(", {} more", briefs.size() - 1) : "";
         return {briefs.front() + more, state_style(drive["verdict.state"].text())};
     }
@@ -165,13 +160,11 @@ CommandSpec wear_command() {
         .name = "wear",
         .summary = "Show life used, write amplification and time left, on any drive",
         .description =
-            "Write amplification comes from the endurance groups, or else from the OCP log, Intel's or Samsung's log, "
-            "or FDP. "
-            "Time left is an extrapolation: power-on hours x (100 - used) / used. There is none for a drive that has "
-            "failed, or has "
-            "under 720 hours.",
+            "Write amplification comes from the endurance groups, or else from the OCP log, the vendor's log, "
+            "or FDP. Time left is an extrapolation: power-on hours x (100 - used) / used. There is none for a drive "
+            "that has failed, or has under 720 hours.",
         .options = {vendor_logs_option()},
-        .formats = {Format::normal, Format::json, Format::csv, Format::hex, Format::binary},
+        .formats = sheet_formats(),
         .examples = {{"--demo", "Compare the drives"}},
         .run = run_wear,
         .draw = draw_wear,

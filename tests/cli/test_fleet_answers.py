@@ -99,6 +99,26 @@ def test_a_models_wear_is_the_median_of_enough_drives_that_tell():
     assert "MODEL 35.5 % a year 6 of 6 0 of 6 Even 3.0 % a year 5 of 7 1 of 7 (14 %) Odd A year" in flat(path)
 
 
+@pytest.mark.parametrize("capped, shown", [(3, "MODEL >=127.5 % a year"), (2, "MODEL 5.0 % a year")])
+def test_a_median_that_rests_on_255_percent_is_a_lower_bound(capped, shown):
+    path = fleet_file(*(healthy(serial=f"SN-{n}", used=255 if n < capped else 10, hours=2 * 8760) for n in range(5)))
+    assert result("fleet", path, code=1)["models"][0]["median_is_lower_bound"] == (capped == 3)
+    assert shown in flat(path)
+
+
+def test_the_horizon_counts_from_the_reports_that_still_stand():
+    def report(serial, year):
+        return healthy(serial=serial, time=f"Mon Jan 15 12:00:00 {year} UTC")
+
+    path = fleet_file(report("SN-A", 2018), report("SN-A", 2026), report("SN-B", 2024))
+    assert result("fleet", path)["oldest_report_at"] == "2024-01-15T12:00:00Z"
+    assert "Days count from each drive's report, the oldest of 2024-01-15." in flat(path, code=0)
+
+
+def test_masked_serials_get_no_column():
+    assert "STATE DRIVE MODEL WHY" in flat(fleet_file(healthy(serial="--", warning=8)))
+
+
 def running(model, firmware, alarms, drives, unknown=0):
     """NDJSON of drives of which `alarms` have a media error, and of `unknown` more without health data."""
     def health(n):

@@ -64,6 +64,11 @@ def test_smart_confirms_the_unit_or_refutes_the_count(unit, ratio, confirmed):
     assert (report["vendor_smart"]["remark"] is None) == confirmed
 
 
+def test_a_report_is_decoded_only_as_its_own_vendors_page():
+    assert result("decode", "intel-smart", "-", input=BEFORE_1_14.encode())["write_amplification"] == 1.31
+    assert "no samsung-smart in it" in failure("decode", "samsung-smart", "-", input=BEFORE_1_14.encode())
+
+
 def test_a_young_drive_has_no_ratio():
     young = BEFORE_1_14.replace(str(NAND), "3000").replace(str(HOST), "2000")
     report = imported(identify(0x25E) + smart(smart_units(2000, MIB_32)) + young)
@@ -143,3 +148,24 @@ def test_a_saved_inventory_keeps_the_page_and_its_vendor():
 
 def test_capture_refuses_to_probe_and_not_to():
     assert "--vendor-logs" in failure("capture", "--demo", "--output", "/dev/null", "--no-probe", "--vendor-logs")
+
+
+def test_the_start_of_the_page_that_nvme_cli_saves_is_enough():
+    page = intel_page(entry(0xF4, NAND), entry(0xF5, HOST))
+    assert result("decode", "intel-smart", "-", input=page[:240])["write_amplification"] == 1.31
+    assert "save all of it" in failure("decode", "intel-smart", "-", input=page[:228])
+
+
+def test_output_that_gives_no_counts_is_accounted_for():
+    standard = identify(0x8086) + smart(smart_units(HOST, MIB_32))
+    unknown_entries = BEFORE_1_14.splitlines(True)[0] + "0x61    Invalid ID       117         43372281425780\n"
+    assert "does not report both counts" in imported(standard + unknown_entries)["vendor_smart"]["remark"]
+    dump = "Device:nvme0 log-id:202 namespace-id:0xffffffff\n0000: ab 00 00 64 00 02 00 00 00 00 00 00 ac 00 00 64\n"
+    (warning,) = envelope("wear", "--from", "-", input=(standard + dump).encode())["warnings"]
+    assert warning["id"] == "passed_over" and "nvmelens decode" in warning["message"]
+
+
+def test_the_unit_is_shown_as_the_sources_give_it():
+    for unit, shown in ((32_000_000, "32 MB"), (MIB_32, "32 MiB")):
+        report = identify(0x8086) + smart(smart_units(HOST, unit)) + BEFORE_1_14
+        assert f"unit {shown} " in " ".join(text("intel", "smart", "--from", "-", input=report.encode()).split())

@@ -69,6 +69,7 @@ def test_the_alert_rules_fire_where_check_does(capture, tmp_path):
     ({"warnings": 1}, None, "spare low"),
     ({"warnings": 4}, None, "reliability degraded"),
     ({"warnings": 8, "used": 0}, None, "read-only"),
+    ({"warnings": 0x10, "used": 50}, None, "power-loss protection failed"),
     ({"warnings": 2, "used": 50}, 4000, "too hot or cold"),
     ({"warnings": 4, "used": 104, "hours": 50}, 0, "reliability degraded"),
     ({"firmware": b"ERRORMOD", "used": 255}, None, "drive failed"),

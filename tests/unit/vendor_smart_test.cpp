@@ -51,6 +51,11 @@ TEST_CASE("a rejected probe is a warning, and the rejection of an announced log 
     CHECK((probed.wear && probed.errors.empty()));
     CHECK(warning_ids({.warnings = probed.warnings}) == Names{"vendor_log_rejected"});
 
+    Drive one_of_many = silent.open();
+    const DriveReport passed_over =
+        read_sections(one_of_many, {{Section::vendor_smart}}, {.vendor = VendorQuery{true}});
+    CHECK(warning_ids({.warnings = passed_over.warnings}) == Names{"vendor_log_rejected"});
+
     MockDrive announcing = drive_of_vendor(0x8086, "INTEL", true);
     const DriveReport polled = wear_and_vendor_log(announcing, false);
     CHECK(warning_ids({.warnings = polled.warnings}) == Names{"vendor_log_failed"});

@@ -77,6 +77,7 @@ struct FleetModel {
     std::size_t due_unknown_count = 0;                ///< drives that may or may not be due
     std::size_t wear_rate_count = 0;                  ///< drives that have a FleetDrive::percent_per_year
     std::optional<double> median_percent_per_year{};  ///< of those, if they are enough
+    bool median_is_lower_bound = false;               ///< it rests on drives at 255 % used, where their count stops
 };
 
 struct WearBand {
@@ -101,7 +102,8 @@ struct Fleet {
     std::vector<WearBand> wear;      ///< counts only the drives that report their wear
     std::vector<FleetGap> not_examined;
     unsigned horizon_days = default_horizon_days;
-    std::vector<FleetDrive> due{};  ///< the drives that are due, in the order of Due, and then the soonest first
+    std::vector<FleetDrive> due{};   ///< the drives that are due, in the order of Due, and then the soonest first
+    std::string oldest_report_at{};  ///< of the drives' reports that give their time; empty if none does
 };
 
 /// Judges reports as they come, and keeps under a kilobyte of each.

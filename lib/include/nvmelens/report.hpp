@@ -86,7 +86,7 @@ struct DriveReport {
     Unknown unknown{};            ///< the sections that were not asked for, or are not in the capture or file
     std::size_t absent_hash = 0;  ///< hash of `absent` as first filled, to detect edits
     std::optional<VendorSmart> vendor_smart{};
-    std::vector<std::string> filtered{};  ///< the names of the sections from which a filter has removed items
+    std::vector<std::string> filtered{};  ///< the names of the sections of which a filter has left only a part
 
     /// Whether `path` or one of its parents is in `absent`.
     [[nodiscard]] bool lacks(std::string_view path) const;

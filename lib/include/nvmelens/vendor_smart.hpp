@@ -14,7 +14,7 @@ namespace nvmelens {
 
 /// What a vendor's own extended SMART log says of wear. A member is empty if the page does not report it.
 struct VendorSmart {
-    std::string vendor;                      ///< whose layout it is: "intel", which is Solidigm's too, or "samsung"
+    std::string vendor;                      ///< whose layout it is, such as "intel", which is Solidigm's too
     std::optional<std::uint8_t> uuid_index;  ///< where it was found; empty for a saved page
     /// The two counts are in one unit, which the page does not name.
     std::optional<Amount> media_written_units;
@@ -49,7 +49,7 @@ struct VendorQuery {
 };
 
 /// Reads the log of the drive's own vendor, by its PCI vendor id and model. Throws Error (unsupported) if we know no
-/// layout for the drive, or if it neither announces the log nor answers a probe.
+/// layout for the drive, or if it neither announces the log nor answers a probe. A rejected probe is also a warning.
 VendorSmart read_vendor_smart(Drive& drive, const VendorQuery& query = {});
 
 /// Asks a known vendor's drive for its log, so that later reads of this `drive` use it. A rejection is only a warning.

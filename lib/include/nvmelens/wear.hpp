@@ -45,7 +45,8 @@ struct WearSources {
 /// Whether `firmware` is a revision string that drives report only after their firmware has failed.
 bool is_failure_mode(const std::string& firmware);
 
-/// Why the drive counts as failed, if it does: "failure_mode", or the warning "read_only", "reliability" or "spare".
+/// Why the drive counts as failed, if it does: "failure_mode", or the first of the warnings "read_only",
+/// "reliability", "spare" and "backup".
 std::optional<std::string> failure_sign(const Health& health, const std::string& firmware);
 
 /// Takes write amplification from the first that has one: the groups, the OCP log, the vendor's log, or FDP. Warns in

@@ -23,7 +23,7 @@ public:
                 return;
             }
         }
-        if (report_.health) {
+        if (report_.health && !is_filtered(Section::health)) {
             note_health(*report_.health);
         } else if (const Warning* const failure = health_failure(report_)) {
             verdict_.not_examined.push_back({report_.node.device, "health", failure->message, true});
@@ -44,6 +44,10 @@ public:
 
 private:
     [[nodiscard]] const char* not_held() const { return report_.source_file ? "not in the file" : "not recorded"; }
+
+    [[nodiscard]] bool is_filtered(Section which) const {
+        return std::ranges::count(report_.filtered, to_string(which)) > 0;
+    }
 
     void cover(std::string_view subject, bool examined, const char* reason) {
         if (examined) {
@@ -69,8 +73,8 @@ private:
     /// A section that failed is listed already.
     void section(Section which) {
         const std::string_view name = to_string(which);
-        if (std::ranges::count(report_.filtered, name) > 0) {
-            cover(name, false, "only some entries were saved");
+        if (is_filtered(which)) {
+            cover(name, false, "only a part of it was saved");
         } else if (std::ranges::find(report_.errors, which, &SectionError::section) == report_.errors.end()) {
             cover(name, report_.holds(which),
                   !report_.recorded(which)      ? not_held()

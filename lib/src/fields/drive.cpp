@@ -211,7 +211,7 @@ const Fields<DriveReport>& fields_of() {
             {"verdict", filled_later<BriefVerdict>(), "What `check` makes of all that the command read", on_request},
             {"not_recorded", two_way([](const R& /*report*/) { return std::vector<std::string>(); }, take_not_recorded),
              "The sections that are null because the capture or file does not hold them"},
-            {"filtered", &R::filtered, "The sections from which options have removed items; only where there is one",
+            {"filtered", &R::filtered, "The sections of which options have left only a part; only where there is one",
              on_request},
             {"warnings", &R::warnings, "What is odd, but cost no output"},
             {"errors", two_way(problems_of, take_problems), "What is missing from this drive's output, and why"},

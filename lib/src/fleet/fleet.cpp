@@ -114,6 +114,12 @@ void FleetSurvey::add(const DriveReport& report) {
 
 Fleet FleetSurvey::finish(const std::vector<NotExamined>& without_reports) {
     const std::vector<std::optional<std::size_t>> successor_of = successors(stamps_);
+    std::string oldest;
+    for (std::size_t index = 0; index < stamps_.size(); ++index) {
+        if (const std::string& time = stamps_[index].collected_at; !successor_of[index] && !time.empty()) {
+            oldest = oldest.empty() ? time : std::min(oldest, time);
+        }
+    }
     for (auto& [later, sentence] : superseded_alarms(std::exchange(stamps_, {}), successor_of)) {
         entries_[later].drive.findings.push_back({"superseded_alarm", Severity::info, std::move(sentence)});
     }
@@ -132,7 +138,8 @@ Fleet FleetSurvey::finish(const std::vector<NotExamined>& without_reports) {
     }
     std::ranges::sort(order);
 
-    Fleet fleet{.replaced_count = entries_.size() - order.size(), .horizon_days = horizon_days_};
+    Fleet fleet{
+        .replaced_count = entries_.size() - order.size(), .horizon_days = horizon_days_, .oldest_report_at = oldest};
     fleet.drives.reserve(order.size());
     for (const auto& [rank, index] : order) {
         fleet.drives.push_back(std::move(entries_[index].drive));

@@ -4,18 +4,11 @@
 #include <array>
 
 #include "fleet/parts.hpp"
+#include "nvme/telling_hours.hpp"
 #include "nvmelens/critical_warning.hpp"
 
 namespace nvmelens {
 namespace {
-
-/// The time that the drive would have left at 1 % used, which is the least that it has at 0 %. Empty if its hours are
-/// too few or too many for derive_wear() to extrapolate from.
-std::optional<Amount> hours_left_at_one_percent(const FleetDrive& drive) {
-    Notes unused;
-    const Health health{.percent_used = 1, .power_on_hours = drive.power_on_hours.value_or(Amount())};
-    return derive_wear(health, {}, unused).remaining_hours;
-}
 
 /// Looks at findings of any severity: a drive whose alarm is acknowledged must still be replaced.
 bool has_lasting_fault(const FleetDrive& drive) {
@@ -40,9 +33,10 @@ std::optional<Due> when_due(const DriveReport& report, const FleetDrive& drive, 
     if (drive.remaining_hours && *drive.remaining_hours <= horizon_hours) {
         return Due::soon;
     }
+    // A drive at 0 % has at least the time left that it would have at 1 %.
+    const std::optional<std::int64_t> hours = telling_hours(drive.power_on_hours);
     const bool outlasts_horizon =
-        drive.remaining_hours ||
-        (drive.percent_used == 0U && hours_left_at_one_percent(drive) >= Amount(static_cast<uint128>(horizon_hours)));
+        drive.remaining_hours || (drive.percent_used == 0U && hours && *hours * 99 >= horizon_hours);
     // A drive whose critical warnings were not read may have failed, however little it is worn.
     return outlasts_horizon && is_known(report.health, &Health::critical_warnings) ? std::optional(Due::no)
                                                                                    : std::nullopt;
@@ -57,9 +51,9 @@ std::string_view to_string(Due due) {
 
 void forecast_wear(const DriveReport& report, unsigned horizon_days, FleetDrive& drive) {
     drive.due = when_due(report, drive, std::int64_t{horizon_days} * 24);
-    if (drive.percent_used && drive.power_on_hours && !is_failure_mode(drive.firmware) &&
-        hours_left_at_one_percent(drive)) {
-        drive.percent_per_year = *drive.percent_used * 365.0 * 24 / drive.power_on_hours->to_double();
+    const std::optional<std::int64_t> hours = telling_hours(drive.power_on_hours);
+    if (hours && drive.percent_used && !is_failure_mode(drive.firmware)) {
+        drive.percent_per_year = *drive.percent_used * 365.0 * 24 / static_cast<double>(*hours);
     }
 }
 

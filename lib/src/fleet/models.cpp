@@ -1,10 +1,11 @@
 // A fleet's counts and wear by model and firmware.
 
 #include <algorithm>
-#include <cmath>
 #include <map>
+#include <span>
 #include <tuple>
 
+#include "fields/real.hpp"
 #include "fleet/parts.hpp"
 
 namespace nvmelens {
@@ -12,13 +13,19 @@ namespace {
 
 using DrivesByFirmware = std::map<std::string_view, std::vector<FleetDrive*>>;
 
-std::optional<double> median_wear_rate(std::vector<double> rates) {
-    if (rates.size() < FleetModel::fewest_telling_drives) {
-        return {};
+/// Percent a year, and whether the drive is at 255 % used, so that its true rate may be higher.
+using WearRate = std::pair<double, bool>;
+
+void add_median_wear(std::vector<WearRate> rates, FleetModel& model) {
+    model.wear_rate_count = rates.size();
+    // Drives without a model's name are no one model.
+    if (rates.size() < FleetModel::fewest_telling_drives || model.model.empty()) {
+        return;
     }
     std::ranges::sort(rates);
-    const double median = (rates[(rates.size() - 1) / 2] + rates[rates.size() / 2]) / 2;
-    return std::round(median * 100) / 100;
+    const std::size_t middle = rates.size() / 2;
+    model.median_percent_per_year = rounded((rates[(rates.size() - 1) / 2].first + rates[middle].first) / 2, 100);
+    model.median_is_lower_bound = std::ranges::any_of(std::span(rates).first(middle + 1), &WearRate::second);
 }
 
 bool has_more_drives(const FirmwareCount& left, const FirmwareCount& right) {
@@ -27,7 +34,7 @@ bool has_more_drives(const FirmwareCount& left, const FirmwareCount& right) {
 
 FleetModel summarize_model(std::string_view name, const DrivesByFirmware& by_firmware) {
     FleetModel model{std::string(name)};
-    std::vector<double> rates;
+    std::vector<WearRate> rates;
     for (const auto& [revision, running] : by_firmware) {
         FirmwareCount count{std::string(revision), running.size()};
         for (const FleetDrive* const drive : running) {
@@ -36,7 +43,7 @@ FleetModel summarize_model(std::string_view name, const DrivesByFirmware& by_fir
             model.due_count += is_due(*drive) ? 1U : 0U;
             model.due_unknown_count += drive->due ? 0U : 1U;
             if (const std::optional<double>& rate = drive->percent_per_year) {
-                rates.push_back(*rate);
+                rates.emplace_back(*rate, drive->percent_used >= 255U);
             }
         }
         model.drive_count += count.drive_count;
@@ -44,11 +51,7 @@ FleetModel summarize_model(std::string_view name, const DrivesByFirmware& by_fir
         model.unknown_count += count.unknown_count;
         model.firmware.insert(std::ranges::upper_bound(model.firmware, count, has_more_drives), count);
     }
-    model.wear_rate_count = rates.size();
-    // Drives without a model's name are no one model.
-    if (!name.empty()) {
-        model.median_percent_per_year = median_wear_rate(std::move(rates));
-    }
+    add_median_wear(std::move(rates), model);
     return model;
 }
 

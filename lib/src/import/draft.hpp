@@ -72,7 +72,7 @@ struct Draft {
     std::optional<SetDrafts> nvm_sets;
     std::optional<std::vector<PartialPage>> uuids;
     PartialPage ocp{ocp_layout()};
-    std::map<std::uint8_t, Bytes> intel_entries;  ///< of log CAh, by id
+    std::map<std::uint8_t, Bytes> intel_entries;  ///< of log CAh, by id; an empty one at 0 stands for its heading
     std::vector<Bytes> attribute_pages;           ///< of Feature 1Ch
     std::optional<uint128> smart_nsid;            ///< the NSID that the SMART log was requested for
 

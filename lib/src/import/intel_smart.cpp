@@ -112,6 +112,7 @@ bool read_intel_json(const ToolJson& object, Parts& parts) {
         return false;
     }
     Draft& draft = parts.begin();
+    draft.intel_entries.try_emplace(0);
     draft.node = controller_name("/dev/" + node.text()).empty() ? "" : "/dev/" + node.text();
     for (const ToolJson& entry : object["devicestats"].children()) {
         const std::uint8_t id = intel_entry_named(entry.name());
@@ -130,9 +131,12 @@ bool read_intel_json(const ToolJson& object, Parts& parts) {
 void add_intel_smart(const Draft& draft, DriveReport& report, Notes& notes) {
     const std::optional<bool> is_intel = is_of_intel(report);
     if (is_intel == false) {
-        notes.warnings.push_back({"vendor_log_left_out",
-                                  "the output of `smart-log-add` is left out, since the file does not show this to be "
-                                  "Intel's or Solidigm's drive; if it is, add the output of `nvme id-ctrl`"});
+        const bool has_id = is_known(report.controller, &Controller::vendor_id);
+        notes.warnings.push_back(
+            {"vendor_log_left_out",
+             fmt::format("the output of `smart-log-add` is left out, since the file does not show this to be "
+                         "Intel's or Solidigm's drive{}",
+                         has_id ? "" : "; if it is, add the output of `nvme id-ctrl`")});
         return;
     }
     if (!is_intel) {

@@ -148,6 +148,8 @@ void NvmeCliText::begin(Kind kind, std::string_view heading) {
         draft.nvm_sets = {.from_text = true};
     } else if (kind == Kind::uuids) {
         draft.uuids.emplace();
+    } else if (kind == Kind::intel) {
+        draft.intel_entries.try_emplace(0);
     }
 }
 

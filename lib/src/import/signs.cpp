@@ -176,6 +176,9 @@ std::string other_output(std::string_view line) {
             return std::string(what);
         }
     }
+    if (line.starts_with("Device:") && line.find(" log-id:") != npos) {
+        return "nvme-cli's dump of a log; give it to `nvmelens decode`";
+    }
     const bool lists_subsystems = line.starts_with("Subsystem ") && line.find("Subsystem-NQN") != npos;
     if (lists_subsystems) {
         return "the text of `nvme list -v`; save that of `nvme list`, or add -o json";

@@ -19,15 +19,6 @@ bool has_ocp_guid(const Page& page) {
     return page.u64(504) == 0xafd514c97c6f4f9c && page.u64(496) == 0xa4f2bfea2810afc5;
 }
 
-std::optional<UuidEntry> find_ocp_uuid(Drive& drive) {
-    if (!drive.controller().supports.uuid_list) {
-        return {};
-    }
-    const std::vector<UuidEntry> entries = read_uuid_list(drive);
-    const auto found = std::ranges::find_if(entries, [](const UuidEntry& entry) { return entry.name == "OCP"; });
-    return found == entries.end() ? std::nullopt : std::optional(*found);
-}
-
 const Bytes& read_ocp_page(Drive& drive, std::uint8_t uuid_index) {
     try {
         return drive.read_log({.id = ocp_smart_log, .length = ocp_smart_bytes, .uuid_index = uuid_index}).data;
@@ -82,7 +73,7 @@ OcpSmart decode_ocp_smart(ByteView data) {
 }
 
 OcpSmart read_ocp_smart(Drive& drive, bool probe) {
-    const std::optional<UuidEntry> entry = find_ocp_uuid(drive);
+    const std::optional<UuidEntry> entry = find_named_uuid(drive, "OCP");
     if (!entry && !probe) {
         throw Error(ErrorKind::unsupported, "this drive has no OCP UUID; `nvmelens ocp smart` tries without it");
     }

@@ -125,6 +125,15 @@ std::vector<UuidEntry> read_uuid_list(Drive& drive) {
     return decode_uuid_list(drive.read(identify({.cns = cns::uuid_list})).data, drive.notes());
 }
 
+std::optional<UuidEntry> find_named_uuid(Drive& drive, std::string_view name) {
+    if (!drive.controller().supports.uuid_list) {
+        return {};
+    }
+    const std::vector<UuidEntry> entries = read_uuid_list(drive);
+    const auto found = std::ranges::find_if(entries, [&](const UuidEntry& entry) { return entry.name == name; });
+    return found == entries.end() ? std::nullopt : std::optional(*found);
+}
+
 std::uint8_t resolve_uuid(Drive& drive, const UuidChoice& choice, std::uint8_t opcode,
                           std::optional<std::uint8_t> feature) {
     if (choice == UuidChoice{}) {

@@ -4,20 +4,16 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <cmath>
 
+#include "fields/real.hpp"
 #include "fields/table.hpp"
 #include "nvme/refusal.hpp"
+#include "nvme/telling_hours.hpp"
 #include "nvmelens/page.hpp"
 #include "nvmelens/text.hpp"
 
 namespace nvmelens {
 namespace {
-
-/// In its first month, a drive's wear is mostly that of filling it.
-constexpr std::int64_t fewest_telling_hours = 720;
-/// 23 years, which is older than NVMe.
-constexpr std::int64_t most_possible_hours = 200'000;
 
 struct GroupTotals {
     double host_bytes = 0;
@@ -48,11 +44,11 @@ std::optional<Amount> remaining_hours(const Health& health, const std::optional<
     if (health.percent_used >= 100) {
         return Amount();
     }
-    const std::int64_t hours = known(health, &Health::power_on_hours).value_or(Amount()).to_int64().value_or(INT64_MAX);
-    if (failure || health.percent_used == 0 || hours < fewest_telling_hours || hours > most_possible_hours) {
+    const std::optional<std::int64_t> hours = telling_hours(known(health, &Health::power_on_hours));
+    if (failure || health.percent_used == 0 || !hours) {
         return {};
     }
-    return Amount(static_cast<uint128>(hours) * (100 - health.percent_used) / health.percent_used);
+    return Amount(static_cast<uint128>(*hours) * (100 - health.percent_used) / health.percent_used);
 }
 
 std::optional<double> amplification_of(const GroupTotals& groups) {
@@ -108,7 +104,7 @@ std::optional<std::string> failure_sign(const Health& health, const std::string&
     if (is_failure_mode(firmware)) {
         return "failure_mode";
     }
-    for (const char* const warning : {"read_only", "reliability", "spare"}) {
+    for (const char* const warning : {"read_only", "reliability", "spare", "backup"}) {
         if (std::ranges::count(health.critical_warnings, warning) > 0) {
             return warning;
         }
@@ -146,7 +142,7 @@ Wear derive_wear(const Health& health, const WearSources& sources, Notes& notes)
 
     wear.write_amplification = amplification_of(groups);
     if (wear.write_amplification) {
-        wear.media_written_bytes = Amount(static_cast<uint128>(std::round(groups.media_bytes / 1e9)), 1'000'000'000);
+        wear.media_written_bytes = Amount(static_cast<uint128>(rounded(groups.media_bytes / 1e9)), 1'000'000'000);
         wear.write_amplification_source = "endurance_groups";
     } else if (sources.ocp && sources.ocp->media_written_bytes) {
         wear.media_written_bytes = sources.ocp->media_written_bytes;
@@ -169,7 +165,7 @@ Wear derive_wear(const Health& health, const WearSources& sources, Notes& notes)
     const double days = health.power_on_hours.to_double() / 24;
     if (sources.capacity_bytes && host_bytes > 0 && days >= 1 && days * 24 <= most_possible_hours &&
         failure != "failure_mode") {
-        wear.drive_writes_per_day = std::round(host_bytes / *sources.capacity_bytes / days * 1000) / 1000;
+        wear.drive_writes_per_day = rounded(host_bytes / *sources.capacity_bytes / days, 1000);
     }
     return wear;
 }
@@ -193,7 +189,7 @@ Wear read_wear(Drive& drive) {
     if (lacks_ratio()) {
         if_supported(drive, [&] { sources.ocp = read_ocp_smart(drive); });
     }
-    if (lacks_ratio()) {
+    if (has_vendor_layout(drive.controller()) && lacks_ratio()) {
         sources.vendor = try_vendor_smart(drive);
     }
     if (supports_fdp(drive.controller()) && lacks_ratio()) {
@@ -216,14 +212,16 @@ const Fields<Wear>& fields_of() {
             {"write_amplification", "WA", &W::write_amplification, Unit::none,
              "Media over host writes, over the drive's life unless the source is fdp", gauge},
             {"write_amplification_source", "WA FROM", &W::write_amplification_source, Unit::none,
-             "endurance_groups, ocp, intel or samsung; or fdp, which counts from when FDP was configured"},
+             "endurance_groups, ocp, or a vendor such as intel or samsung; or fdp, which counts from when FDP was "
+             "configured"},
             {"drive_writes_per_day", "DWPD", &W::drive_writes_per_day, Unit::none,
              "Capacities written per 24 counted hours", gauge},
             {"remaining_hours", "TIME LEFT", &W::remaining_hours, Unit::hours_left,
              "Time left in counted hours, extrapolated from the wear so far", gauge},
             {"life_reported", &W::life_reported,
              "If false, the drive gives no health data, and percent_used means nothing"},
-            {"failure", &W::failure, "Why the drive counts as failed: read_only, reliability, spare or failure_mode"},
+            {"failure", &W::failure,
+             "Why the drive counts as failed: read_only, reliability, spare, backup or failure_mode"},
         },
     };
     return table;

@@ -1,5 +1,5 @@
 from rig import node, nvme_cli
-from tool import drive, failure, pick, result
+from tool import drive, failure, pick, result, run
 
 
 def test_the_logs_are_nvme_clis():
@@ -16,7 +16,14 @@ def test_a_namespaces_own_smart_log_is_nvme_clis():
     reads = drive(*words)["health"]["host_read_commands"]
     assert reads == int(nvme_cli(*words)["host_read_commands"])
     assert reads < drive("smart-log", node("formats"))["health"]["host_read_commands"]
-    assert "no namespace 9" in failure("smart-log", node("formats"), "-n", 9)
+    assert "namespace 9 is not active" in failure("smart-log", node("formats"), "-n", 9)
+
+
+def test_a_namespaces_own_smart_log_does_not_pass_for_the_drives():
+    saved = run("smart-log", node("formats"), "-n", 1, "-o", "json").stdout
+    checked = result("check", "--from", "-", input=saved, code=6)
+    assert "media_errors" not in checked["examined"]
+    assert {gap["subject"]: gap["reason"] for gap in checked["not_examined"]}["health"] == "only a part of it was saved"
 
 
 def test_the_placement_features_are_read_with_their_selector_nsid_and_buffer():
