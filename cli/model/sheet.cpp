@@ -35,7 +35,7 @@ void Sheet::add(std::initializer_list<View> owners) {
 
 Sheet sheet_of_items(View envelope, std::string_view list, const std::vector<Sheet::Column>& columns) {
     constexpr std::array<std::string_view, 3> drive_keys{"host", "device", "serial"};
-    Sheet sheet;
+    Sheet sheet{.empty_list = "none"};
     for (const std::string_view key : drive_keys) {
         sheet.columns.push_back({key});
     }

@@ -20,6 +20,7 @@ struct Sheet {
 
     std::vector<Column> columns;
     std::vector<std::vector<Values>> rows;
+    std::string_view empty_list{};  ///< the cell for a list without items; a list that is not known has an empty one
 
     /// Adds a row. Each path is looked up in the first of `owners` that has it.
     void add(std::initializer_list<View> owners);

@@ -101,8 +101,13 @@ std::string to_csv(const Sheet& sheet) {
     std::ranges::transform(sheet.columns, cells.begin(), &Sheet::Column::heading);
     std::string text = join(cells, ",") + "\n";
     for (const std::vector<Sheet::Values>& row : sheet.rows) {
-        std::ranges::transform(row, cells.begin(), [](const Sheet::Values& values) {
-            return values.size() == 1 ? csv_cell(values[0]) : joined_cell(values);
+        std::ranges::transform(row, cells.begin(), [&](const Sheet::Values& values) {
+            if (values.size() != 1) {
+                return joined_cell(values);
+            }
+            const bool is_empty_list = values[0].get<Array>() != nullptr && values[0].items().empty();
+            return is_empty_list && !sheet.empty_list.empty() ? quoted(std::string(sheet.empty_list))
+                                                              : csv_cell(values[0]);
         });
         text += join(cells, ",") + "\n";
     }

@@ -69,14 +69,11 @@ constexpr auto terms = std::to_array<Term>({
     {"NORS", true, "Namespace Optimal Read Size: the length of the fastest reads"},
     {"NOWS", true, "Namespace Optimal Write Size: the length of the fastest writes"},
     {"NPDA", true, "Namespace Preferred Deallocate Alignment: discards should start at a multiple of this size"},
-    {"NPDAL", true,
-     "Namespace Preferred Deallocate Alignment Large: discards should start at a multiple of this size; it holds "
-     "larger sizes than NPDA, and replaces it"},
+    {"NPDAL", true, "Namespace Preferred Deallocate Alignment Large: discards should start at a multiple of this size"},
     {"NPDG", true,
      "Namespace Preferred Deallocate Granularity: the length of a discard should be a multiple of this size"},
     {"NPDGL", true,
-     "Namespace Preferred Deallocate Granularity Large: the length of a discard should be a multiple of this size; it "
-     "holds larger sizes than NPDG, and replaces it"},
+     "Namespace Preferred Deallocate Granularity Large: the length of a discard should be a multiple of this size"},
     {"NPRA", true, "Namespace Preferred Read Alignment: reads should start at a multiple of this size"},
     {"NPRG", true, "Namespace Preferred Read Granularity: the length of a read should be a multiple of this size"},
     {"NPWA", true, "Namespace Preferred Write Alignment: writes should start at a multiple of this size"},
@@ -190,7 +187,10 @@ std::string full_legend(std::string_view text, const Terminal& terminal, const s
     }
     Grid of_terms{.indent = 2};
     for (const Term& term : terms) {
-        if (uses_term(text, term.name)) {
+        const auto explains_with_term = [&](const Definition& field) {
+            return term.cryptic && uses_term(field.meaning, term.name);
+        };
+        if (uses_term(text, term.name) || std::ranges::any_of(fields, explains_with_term)) {
             of_terms.rows.push_back({{std::string(term.name)}, {std::string(term.meaning), Style::dim}});
         }
     }

@@ -82,6 +82,9 @@ void draw_alignment(Screen& screen, View entry, std::size_t indent) {
         }
     }
     screen.add(grid);
+    screen.define("DRIVE", "The size that the drive reports");
+    screen.define("FROM", "The field of the specification that holds it");
+    screen.define("KERNEL", "The nearest limit of Linux's queue, which mkfs and others go by, and its name");
     if (alignment["sources.atomic_write_power_fail"].text() == "AWUPF" &&
         alignment["atomic_write_power_fail_bytes"].integer() > entry["block_bytes"].integer()) {
         screen.text(

@@ -36,6 +36,11 @@ const SharedOptions& shared() {
 }
 
 std::vector<std::uint32_t> chosen_nsids(const Arguments& arguments) {
+    if (parse_number(arguments.text(shared().nsid).value_or("")) == all_namespaces) {
+        throw Error(ErrorKind::usage,
+                    "nvme-cli's NSID FFFFFFFFh is left out on purpose: -n names one namespace; use its NSID, which "
+                    "`nvmelens ns list` shows");
+    }
     const auto nsid = arguments.number<std::uint32_t>(shared().nsid, 1, all_namespaces - 1);
     return nsid ? std::vector{*nsid} : std::vector<std::uint32_t>();
 }

@@ -20,32 +20,37 @@ std::vector<NvmeCliGap> nvme_cli_gaps() {
     return {
         // Commands whose job has another name here.
         {"list-subsys,show-topology", "", "a drive's paths are part of its listing; use `nvmelens list`"},
-        {"top", "", "it has no live display; use nvme-cli, or `nvmelens align trace --seconds 10` to judge the I/O"},
+        {"top", "",
+         "nvmelens has no live display; use nvme-cli, or `nvmelens align trace --seconds 10` to judge the I/O"},
         {"id ns-list,list-ns,id ctrl-list,list-ctrl,ns get-id,get-ns-id", "",
          "one command shows all namespaces, with their ids, nodes and controllers; use `nvmelens ns list`"},
         {"id nvm-ns,nvm-id-ns", "", "that page's hints are shown with the others; use `nvmelens align show`"},
         {"id ns-lba-format,id-ns-lba-format,id nvm-ns-lba-format,nvm-id-ns-lba-format,id ns-descs,ns-descs,id ns-ind,"
          "cmdset-ind-id-ns",
-         "", "it shows a namespace's formats, ids and state together; use `nvmelens id ns`, or nvme-cli for this page"},
+         "",
+         "nvmelens shows a namespace's formats, ids and state together; use `nvmelens id ns`, or nvme-cli for this "
+         "page"},
         {"id ns-granularity,id-ns-granularity", "",
-         "it applies the granularity itself; use `nvmelens ns create --dry-run` to see the rounding"},
-        {"id endgrp-list,list-endgrp", "", "it finds the groups itself; use `nvmelens log endurance`"},
-        {"feat", "", "it decodes only Features 12h and 1Ch; use `nvmelens get-feature` or `nvmelens set-feature`"},
-        {"fdp", "", "it only reads the placement's configuration and counts; use `nvmelens log fdp`, or nvme-cli"},
+         "nvmelens applies the granularity itself; use `nvmelens ns create --dry-run` to see the rounding"},
+        {"id endgrp-list,list-endgrp", "", "nvmelens finds the groups itself; use `nvmelens log endurance`"},
+        {"feat", "",
+         "nvmelens decodes only Features 12h and 1Ch; use `nvmelens get-feature` or `nvmelens set-feature`"},
+        {"fdp", "",
+         "nvmelens only reads the placement's configuration and counts; use `nvmelens log fdp`, or nvme-cli"},
         {"nvme-mi,nvme-mi-recv,nvme-mi-send", "",
-         "it sends no raw NVMe-MI command; use `nvmelens mi vpd`, `nvmelens mi ports`, or nvme-cli"},
+         "nvmelens sends no raw NVMe-MI command; use `nvmelens mi vpd`, `nvmelens mi ports`, or nvme-cli"},
 
         // Commands that are left to nvme-cli.
         {"id nvm-ctrl,nvm-id-ctrl,id primary-ctrl-caps,primary-ctrl-caps,id secondary-ctrl-list,list-secondary,id iocs,"
          "id-iocs,id domain,id-domain",
-         "", "it does not show this Identify page; use nvme-cli"},
+         "", "nvmelens does not show this Identify page; use nvme-cli"},
         {"log ana,ana-log", "", "each path's state is shown with its namespace; use `nvmelens id ns`"},
         {"log telemetry,telemetry-log,log persistent-event,persistent-event-log,log boot-part,boot-part-log,"
          "log phy-rx-eom,phy-rx-eom-log,log changed-ns-list,changed-ns-list-log,log changed-alloc-ns-list,"
          "changed-alloc-ns-list-log,log resv-notif,resv-notif-log",
          "", "reading this log takes several steps, or changes it; use nvme-cli"},
         {"log sanitize,sanitize-log", "",
-         "it reads this log only for its findings; use `nvmelens check`, or `nvmelens get-log -i 81h -l 512`"},
+         "nvmelens reads this log only for its findings; use `nvmelens check`, or `nvmelens get-log -i 81h -l 512`"},
         {"log effects,effects-log,log predictable-lat,predictable-lat-log,log pred-lat-event-agg,"
          "pred-lat-event-agg-log,log endurance-event-agg,endurance-event-agg-log,log lba-status,lba-status-log,"
          "log mi-cmd-support-effects,mi-cmd-support-effects-log,log media-unit-stat,media-unit-stat-log,"
@@ -55,30 +60,31 @@ std::vector<NvmeCliGap> nvme_cli_gaps() {
          "log reachability-associations,reachability-associations-log,log host-discovery,host-discovery-log,"
          "log ave-discovery,ave-discovery-log,log pull-model-ddc-req,pull-model-ddc-req-log,log power-measurement,"
          "power-measurement-log",
-         "", "it does not show this log; use nvme-cli, or `nvmelens get-log` for its bytes"},
+         "", "nvmelens does not show this log; use nvme-cli, or `nvmelens get-log` for its bytes"},
         {"format,sanitize,sanitize-ns,capacity-mgmt", "",
-         "it does not format, sanitize or repartition a drive; use nvme-cli"},
+         "nvmelens does not format, sanitize or repartition a drive; use nvme-cli"},
         {"fw,fw-commit,fw-download,fw-activate", "",
-         "it never updates firmware; use nvme-cli, and `nvmelens log firmware` to see the slots"},
-        {"device-self-test", "", "it starts no test; use nvme-cli, and `nvmelens log self-test` to see the results"},
-        {"ns-rescan", "", "it has the kernel rescan after each of its own changes; use nvme-cli after any other"},
+         "nvmelens never updates firmware; use nvme-cli, and `nvmelens log firmware` to see the slots"},
+        {"device-self-test", "",
+         "nvmelens starts no test; use nvme-cli, and `nvmelens log self-test` to see the results"},
+        {"ns-rescan", "", "nvmelens has the kernel rescan after each of its own changes; use nvme-cli after any other"},
         {"reset,subsystem-reset,virt-mgmt,lm,show-regs,get-reg,set-reg,get-property,set-property", "",
-         "it leaves controllers and their registers to the kernel; use nvme-cli"},
+         "nvmelens leaves controllers and their registers to the kernel; use nvme-cli"},
         {"read,write,write-zeroes,write-uncor,compare,verify,copy,flush,dsm,get-lba-status,zns,dir,dir-receive,"
          "dir-send,io-mgmt,io-mgmt-recv,io-mgmt-send,resv,resv-acquire,resv-register,resv-release,resv-report",
-         "", "it sends no I/O, and does not manage zones, directives or reservations; use nvme-cli"},
+         "", "nvmelens sends no I/O, and does not manage zones, directives or reservations; use nvme-cli"},
         {"admin-passthru,io-passthru", "",
-         "it sends no arbitrary opcode; use nvme-cli, `nvmelens get-log` or `nvmelens get-feature`"},
+         "nvmelens sends no arbitrary opcode; use nvme-cli, `nvmelens get-log` or `nvmelens get-feature`"},
         {"security,security-send,security-recv,sed,rpmb,lockdown", "",
-         "it does not lock or unlock drives; use nvme-cli"},
+         "nvmelens does not lock or unlock drives; use nvme-cli"},
         {"discover,connect,connect-all,disconnect,disconnect-all,dim,gen-hostnqn,show-hostnqn,config,exclusion,keys,"
          "nbft,registry,gen-dhchap-key,check-dhchap-key,gen-tls-key,check-tls-key,tls-key",
-         "", "it reads drives that are connected, and does not manage fabrics; use nvme-cli"},
-        {"utils", "", "it has none of these utilities; use nvme-cli"},
+         "", "nvmelens reads drives that are connected, and does not manage fabrics; use nvme-cli"},
+        {"utils", "", "nvmelens has none of these utilities; use nvme-cli"},
         {"ocp,intel,solidigm,samsung,amzn,dapustor,dell,dera,huawei,ibm,innogrit,inspur,mangoboost,memblaze,micron,"
          "netapp,nvidia,seagate,sfx,shannon,sndk,ssstc,toshiba,transcend,virtium,wdc,ymtc",
          "",
-         "of vendors' commands it has only a few SMART logs, which `nvmelens --help` lists; use nvme-cli, or "
+         "of vendors' commands nvmelens has only a few SMART logs, which `nvmelens --help` lists; use nvme-cli, or "
          "`nvmelens get-log` for a log's bytes"},
 
         // Flags of one command.
@@ -136,7 +142,7 @@ std::optional<std::string> explain_missing_flag(std::string_view command, std::s
 
 std::string explain_mctp_address(std::string_view address) {
     return fmt::format(
-        "nvme-cli's addresses such as {} are left out on purpose: it does not speak MCTP; use nvme-cli, or "
+        "nvme-cli's addresses such as {} are left out on purpose: nvmelens does not speak MCTP; use nvme-cli, or "
         "`nvmelens mi status --bus N` and `nvmelens mi vpd --bus N` over SMBus",
         address);
 }

@@ -20,7 +20,8 @@ Error misuse(const CommandSpec& command, std::string_view cause) {
 }
 
 Error unknown_option(const CommandSpec& command, const std::string& word, const std::vector<Option>& options) {
-    if (const std::optional<std::string> gap = explain_missing_flag(command.name, word)) {
+    if (const std::optional<std::string> gap = explain_missing_flag(command.name, word);
+        gap && command.access != Access::none) {
         return {ErrorKind::usage, *gap};
     }
     std::vector<std::string_view> names(options.size());
@@ -119,6 +120,16 @@ Arguments split_words(const CommandSpec& command, const std::vector<Option>& opt
     return arguments;
 }
 
+/// A command's own operands are files, which may have any name.
+void refuse_mctp_addresses(const CommandSpec& command, const Words& operands) {
+    const bool all_are_files = std::ranges::any_of(command.operands, &Operand::repeats);
+    for (std::size_t i = command.operands.size(); i < operands.size() && !all_are_files; ++i) {
+        if (operands[i].starts_with("mctp:")) {
+            throw Error(ErrorKind::usage, explain_mctp_address(operands[i]));
+        }
+    }
+}
+
 void require_operands(const CommandSpec& command, const Words& operands) {
     const bool one_device = command.access == Access::one_drive || command.access == Access::change;
     const std::size_t least = one_device ? 1 : command.operands.size();
@@ -141,16 +152,12 @@ Arguments parse_arguments(const CommandSpec& command, const Words& words) {
     const std::vector<Option> options = options_of(command);
     refuse_stray_equals(command, options, words);
     Arguments arguments = split_words(command, options, words);
+    refuse_mctp_addresses(command, arguments.operands);
     require_operands(command, arguments.operands);
     if (command.access != Access::none) {
         const auto devices = arguments.operands.begin() + std::ssize(command.operands);
         arguments.files.assign(arguments.operands.begin(), devices);
         arguments.operands.erase(arguments.operands.begin(), devices);
-        for (const std::string& device : arguments.operands) {
-            if (device.starts_with("mctp:")) {
-                throw Error(ErrorKind::usage, explain_mctp_address(device));
-            }
-        }
     }
     for (const Option& option : options) {
         if (option.required && !arguments.has(option)) {

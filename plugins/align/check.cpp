@@ -138,13 +138,13 @@ void draw_rules(View result, Screen& screen) {
         const char* demand;
     };
     const std::array<Rule, 7> rules{{
-        {"alignment", "alignment_bytes", "starts at a multiple of"},
-        {"granularity", "granularity_bytes", "is as long as a multiple of"},
-        {"boundary", "boundary_bytes", "crosses no multiple of"},
-        {"atomic_boundary", "atomic_boundary_bytes", "crosses no atomic boundary, one every"},
-        {"max_transfer", "max_transfer_bytes", "is no longer than"},
-        {"zone_boundary", "zone_bytes", "stays within one zone of"},
-        {"zone_write", "zone_bytes", "starts a zone of"},
+        {"alignment", "alignment_bytes", "should start at a multiple of"},
+        {"granularity", "granularity_bytes", "should be as long as a multiple of"},
+        {"boundary", "boundary_bytes", "should cross no multiple of"},
+        {"atomic_boundary", "atomic_boundary_bytes", "should cross no atomic boundary, one every"},
+        {"max_transfer", "max_transfer_bytes", "should be no longer than"},
+        {"zone_boundary", "zone_bytes", "should stay within one zone of"},
+        {"zone_write", "zone_bytes", "should start a zone of"},
     }};
     Grid grid{.indent = 2};
     for (const Rule& rule : rules) {

@@ -29,6 +29,7 @@ void draw_firmware_slots(Screen& screen, View log, std::size_t indent) {
         screen.text("The drive names no slot.", indent);
     }
     screen.add(grid);
+    screen.define("SLOT", "A place in the drive that holds one revision of the firmware");
 }
 
 }  // namespace

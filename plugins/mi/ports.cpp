@@ -16,7 +16,7 @@ std::string smbus_device_facts(View port, const std::string& device) {
     if (given.null()) {
         return "none";
     }
-    return (seven_bit.null() ? shown(given) + " (7-bit or 8-bit: unclear)" : both_address_forms(seven_bit.count())) +
+    return (seven_bit.null() ? shown(given) + " (its 7-bit form is unclear)" : both_address_forms(seven_bit.count())) +
            (clock.null() ? "" : ", up to " + shown(clock));
 }
 

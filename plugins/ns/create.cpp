@@ -87,6 +87,9 @@ void draw_ns_create(View envelope, Screen& screen) {
             screen.text(fmt::format("The drive would allocate {} for it.",
                                     binary_size(static_cast<std::uint64_t>(allocated.value_or(0)))));
         }
+        if (envelope["result.commands"].items().size() > 1) {
+            screen.text("The attachment would carry the new namespace's NSID, in place of 0.");
+        }
     } else if (const View device = envelope["result.device"]; !device.null()) {
         screen.text(fmt::format("Its block node is {}.", device.text()));
     }

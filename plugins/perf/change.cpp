@@ -57,6 +57,14 @@ void run_perf_set(Context& context) {
     });
 }
 
+void draw_perf_revert(View envelope, Screen& screen) {
+    draw_change(envelope, screen);
+    if (!envelope["result.would_change"].is_true() && !envelope["result.before.id"].null()) {
+        screen.gap();
+        screen.text("This attribute is the slot's default, so there is nothing to revert.");
+    }
+}
+
 }  // namespace
 
 CommandSpec perf_set_command() {
@@ -88,7 +96,7 @@ CommandSpec perf_revert_command() {
         .examples = {{"/dev/nvme0 --index C2h", "Free one slot"}},
         .results = shapes<Change<AttributeState>>,
         .run = [](Context& context) { change_attribute(context, plan_revert_attribute); },
-        .draw = draw_change,
+        .draw = draw_perf_revert,
     };
 }
 

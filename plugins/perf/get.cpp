@@ -20,11 +20,15 @@ void draw_performance(Screen& screen, View scope, std::size_t indent) {
         grid.rows.push_back({{"namespace", Style::bold}, {scope["nsid"].text(), Style::bold}});
     }
     if (!scope["read_latency"].null()) {
-        grid.rows.push_back({{"4 KiB random read"}, {latency_class(scope["read_latency"])}});
+        grid.rows.push_back({{"4 KiB random read"},
+                             {.text = latency_class(scope["read_latency"]),
+                              .meaning = "The range of the average latency, as its maker measured it by SNIA's test"}});
     }
     if (!scope["max_saved"].null()) {
         grid.rows.push_back(
-            {{"saveable slots"}, {scope["free_saved"].text() + " free of " + scope["max_saved"].text()}});
+            {{"saveable slots"},
+             {.text = scope["free_saved"].text() + " free of " + scope["max_saved"].text(),
+              .meaning = "Room for `nvmelens perf set`; an attribute that the drive comes with takes none"}});
     }
     for (const Member& member : scope["capabilities"].members()) {
         grid.rows.push_back({{caption(*member.field)}, cell(View(member))});

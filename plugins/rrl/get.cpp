@@ -27,6 +27,9 @@ void draw_recovery(Screen& screen, View recovery, std::size_t indent) {
         grid.rows.push_back({{caption(*member.field)}, cell(View(member))});
     }
     screen.add(grid);
+    screen.define("supported",
+                  "The Read Recovery Levels on offer: how hard the drive tries to recover a read before it fails it");
+    screen.define(recovery["select"].text(), "The level that is set; 4 is the default, and 15 fails fastest");
 }
 
 /// Reads the levels of the NVM sets that hold these namespaces, or of every set if `nsids` is empty.

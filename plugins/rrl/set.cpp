@@ -54,31 +54,11 @@ unsigned chosen_level(const Arguments& arguments) {
     return *level;
 }
 
-void run_rrl_set(Context& context) {
-    const Arguments& arguments = context.arguments;
-    arguments.exclude(shared().nvm_set, all_sets_option);
-    RecoveryChange request{
-        .level = chosen_level(arguments),
-        .nvm_set = arguments.number<std::uint16_t>(shared().nvm_set),
-        .all_sets = arguments.has(all_sets_option),
-        .save = arguments.has(shared().save),
-    };
-    carry_out<RecoveryState>(context, [&](Drive& drive, const Target& target) {
-        request.nsid = chosen_nsid(arguments, target);
-        if (request.nsid && (request.nvm_set || request.all_sets)) {
-            drive.notes().warnings.push_back(
-                {"wider_scope",
-                 "the namespace that was named only picks the drive; --set or --all-sets says whose level changes"});
-        }
-        return plan_recovery_level(drive, request);
-    });
-}
-
 Cell level_cell(View level) {
     return {level.null() ? "-" : shown_level(static_cast<unsigned>(level.count()))};
 }
 
-void draw_rrl_set(View envelope, Screen& screen) {
+void draw_rrl_set(View envelope, Screen& screen, unsigned level) {
     draw_verdict(envelope, screen);
     const View result = envelope["result"];
     std::vector<std::vector<Cell>> rows;
@@ -95,9 +75,36 @@ void draw_rrl_set(View envelope, Screen& screen) {
         }
     }
     draw_before_and_after(envelope, screen, std::move(rows));
+    if (result["dry_run"].is_true() && result["would_change"].is_true()) {
+        screen.gap();
+        screen.text(fmt::format("The level would become {}.", shown_level(level)), 2);
+    }
     draw_affected(screen, result);
     screen.gap();
     screen.text("A higher level means less error recovery: reads fail sooner, and more of them fail.", 0, Style::dim);
+}
+
+void run_rrl_set(Context& context) {
+    const Arguments& arguments = context.arguments;
+    arguments.exclude(shared().nvm_set, all_sets_option);
+    RecoveryChange request{
+        .level = chosen_level(arguments),
+        .nvm_set = arguments.number<std::uint16_t>(shared().nvm_set),
+        .all_sets = arguments.has(all_sets_option),
+        .save = arguments.has(shared().save),
+    };
+    context.outcome.draw = [level = request.level](View envelope, Screen& screen) {
+        draw_rrl_set(envelope, screen, level);
+    };
+    carry_out<RecoveryState>(context, [&](Drive& drive, const Target& target) {
+        request.nsid = chosen_nsid(arguments, target);
+        if (request.nsid && (request.nvm_set || request.all_sets)) {
+            drive.notes().warnings.push_back(
+                {"wider_scope",
+                 "the namespace that was named only picks the drive; --set or --all-sets says whose level changes"});
+        }
+        return plan_recovery_level(drive, request);
+    });
 }
 
 }  // namespace
@@ -117,7 +124,6 @@ CommandSpec rrl_set_command() {
                      {"/dev/nvme0 --all-sets --level default --save", "Return every set to level 4, for good"}},
         .results = shapes<Change<RecoveryState>>,
         .run = run_rrl_set,
-        .draw = draw_rrl_set,
     };
 }
 

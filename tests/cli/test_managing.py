@@ -55,7 +55,7 @@ def test_sizes(size, expected):
     ("delete nvme0n2 --confirm SIM-0001", "needs --namespace-id"),
     ("delete nvme0 -n 2", "needs --confirm"),
     ("delete nvme0 -n 2 --confirm SIM-0002", "not this drive's serial"),
-    ("delete nvme0 -n 0xffffffff --confirm SIM-0001", "is not valid"),
+    ("delete nvme0 -n 0xffffffff --confirm SIM-0001", "-n names one namespace"),
     ("delete nvme0 -n all --confirm SIM-0001", "is not valid"),
     ("delete nvme0 -n 2 --confirm SIM-0001 --force", "no option --force"),
 ])
@@ -182,3 +182,12 @@ def test_the_playbooks_check_mode_tells_what_would_change(tmp_path, level, chang
                ROOT / "contrib/ansible/nvmelens.yml"]
     printed = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True).stdout
     assert re.search(f"changed={changed} +unreachable=0 +failed={failed}", printed), printed
+
+
+@pytest.mark.parametrize("line, words", [
+    ("rrl set nvme0 --all-sets --level fast-fail", "The level would become 15 (fast-fail)."),
+    ("ns create nvme0 --size 1GiB --set 2 --attach", "would carry the new namespace's NSID"),
+    ("perf revert nvme0 --index C1h", "is the slot's default"),
+])
+def test_a_dry_run_says_in_words_what_its_dwords_hide(line, words):
+    assert words in text(*line.split(), "--dry-run", "--demo")

@@ -7,6 +7,7 @@ import subprocess
 
 import pytest
 from command_table import options_of
+from nvme_cli_pages import endurance_log
 from tool import FIXTURE, ROOT, drive, envelope, failure, pick, result, run, text
 
 RIG = ("--from", FIXTURE)
@@ -56,7 +57,8 @@ def test_each_command_and_flag_is_ours_or_explained(suite):
 @pytest.mark.parametrize(
     "line, words",
     [
-        ("format /dev/nvme0n1", "'format' is left out on purpose"),
+        ("format /dev/nvme0n1", "'format' is left out on purpose: nvmelens does not format"),
+        ("id ns nvme0 -n 0xffffffff", "-n names one namespace"),
         ("fw commit /dev/nvme0 -s 1", "`nvmelens log firmware`"),
         ("list-ns nvme0 --all", "`nvmelens ns list`"),
         ("ocp internal-log nvme0", "'ocp internal-log' is left out"),
@@ -142,7 +144,7 @@ def test_a_filtered_section_does_not_pass_for_the_whole_once_it_is_saved():
     for section, command in (("error_log", "log error nvme3 -n 5"), ("self_tests", "log self-test nvme1 -e 1")):
         checked = envelope("check", "--from", saved("part.json", *command.split()))["result"]
         gaps = {gap["subject"]: gap["reason"] for gap in checked["not_examined"]}
-        assert section not in checked["examined"] and gaps[section] == "only some entries were saved"
+        assert section not in checked["examined"] and gaps[section] == "only a part of it was saved"
     whole, part = saved("whole.json", "id", "nvmset", "nvme0"), saved("part.json", "id", "nvmset", "nvme0", "-i", 3)
     assert [finding["id"] for finding in envelope("diff", whole, part)["result"]["findings"]] == ["not_compared"]
     assert "filtered" not in drive("id", "nvmset", "--from", whole)
@@ -222,7 +224,7 @@ def test_nmic_is_byte_30():
 def test_csv_has_a_row_for_each_item_of_the_json(command, items, columns):
     def as_cell(value):
         if isinstance(value, list):
-            return "; ".join(map(str, value))
+            return "; ".join(map(str, value)) or "none"
         return "" if value is None else value if isinstance(value, str) else json.dumps(value)
 
     rows = list(csv.DictReader(text(*command.split(), "--demo", "-o", "csv").splitlines()))
@@ -232,3 +234,18 @@ def test_csv_has_a_row_for_each_item_of_the_json(command, items, columns):
         assert tuple(row.values())[:3] == pick(owner, "host", "device", "serial")
         own = list(row)[3:]
         assert {key: row[key] for key in own} == {key: as_cell(item[columns.get(key, key)]) for key in own}
+
+
+def test_csv_tells_no_warning_from_warnings_that_are_not_known():
+    def warnings_cell(report):
+        (row,) = csv.DictReader(text("log", "endurance", "--from", "-", "-o", "csv", input=report.encode()).splitlines())
+        return row["critical_warnings"]
+
+    whole = endurance_log()
+    assert warnings_cell(whole) == "none"
+    assert warnings_cell(re.sub("critical.warning.*\n", "", whole)) == ""
+
+
+def test_only_a_device_is_taken_for_an_mctp_address():
+    assert "does not speak MCTP" in failure("mi", "status", "mctp:1,8")
+    assert "MCTP" not in failure("fleet", "mctp:1", "mctp:2") + failure("decode", "smart", "mctp:1")

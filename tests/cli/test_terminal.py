@@ -141,9 +141,12 @@ def test_h_only_adds_to_the_legend_which_is_short_without_it(command):
 def test_h_explains_fields_and_terms_but_leaves_json_alone():
     assert text("align", "show", "nvme0n1", "--demo").endswith("\n\n-H explains MDTS, NAWUN, NAWUPF and 9 more.\n")
     assert "\nWA is write amplification" in text("log", "endurance", "--demo")
-    for command, name in [("log smart", "unsafe shutdowns"), ("ns list", "CONTROLLERS"), ("list", "PERF")]:
+    for command, name in [("log smart", "unsafe shutdowns"), ("ns list", "CONTROLLERS"), ("list", "PERF"),
+                          ("align show nvme0n1", "KERNEL"), ("rrl get", "supported"), ("perf get", "saveable slots"),
+                          ("id supported", "SCOPE"), ("log firmware", "SLOT")]:
         fields = text(*command.split(), "--demo", "-H").split("\nFields\n")[1]
         assert len(re.findall(rf"^  {name}  +\w", fields, re.MULTILINE)) == 1
+    assert re.search(r"^  OACS +Optional Admin", text("id", "ctrl", "--demo", "-H"), re.MULTILINE)
     assert text("ns", "list", "--demo", "-H", "-o", "json") == text("ns", "list", "--demo", "-o", "json")
 
 

@@ -60,10 +60,13 @@ SmbusAddressForm evident_address_form(std::optional<unsigned> address) {
 }
 
 /// Drives report either form and do not say which. Where `address` could be either, the port's other address decides.
-std::optional<unsigned> seven_bit_address(std::optional<unsigned> address, std::optional<unsigned> other) {
+std::optional<unsigned> seven_bit_address(const Port& port, std::optional<unsigned> address) {
+    constexpr unsigned standard_endpoint = 0x1d;
     SmbusAddressForm form = evident_address_form(address);
-    if (form == SmbusAddressForm::either) {
-        form = evident_address_form(other);
+    if (form == SmbusAddressForm::either && port.endpoint_address == standard_endpoint * 2) {
+        form = SmbusAddressForm::eight_bit;
+    } else if (form == SmbusAddressForm::either) {
+        form = evident_address_form(address == port.vpd_address ? port.endpoint_address : port.vpd_address);
     }
     if (!address || form == SmbusAddressForm::either) {
         return {};
@@ -73,13 +76,11 @@ std::optional<unsigned> seven_bit_address(std::optional<unsigned> address, std::
 }
 
 std::optional<unsigned> seven_bit_vpd_address(const Port& port) {
-    return seven_bit_address(port.vpd_address, port.endpoint_address);
+    return seven_bit_address(port, port.vpd_address);
 }
 
 std::optional<unsigned> seven_bit_endpoint_address(const Port& port) {
-    constexpr unsigned standard = 0x1d;
-    return port.endpoint_address == standard * 2 ? standard
-                                                 : seven_bit_address(port.endpoint_address, port.vpd_address);
+    return seven_bit_address(port, port.endpoint_address);
 }
 
 }  // namespace

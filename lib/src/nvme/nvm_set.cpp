@@ -89,7 +89,7 @@ const Fields<NvmSet>& fields_of() {
             {"id", "SET", &S::id, Unit::none, "The set's id", label},
             {"endurance_group", "GROUP", &S::endurance_group, Unit::none, "Its endurance group"},
             {"random_read_ns", "4K READ", &S::random_read_ns, Unit::ns,
-             "Typical 4 KiB random read in a deterministic window", gauge},
+             "Typical 4 KiB random read, while the drive does no background work on the set", gauge},
             {"optimal_write_bytes", &S::optimal_write_bytes, Unit::io_bytes, "Best size of a write to the set", gauge},
             {"total_bytes", &S::total_bytes, Unit::bytes, "Capacity of the set", gauge},
             {"unallocated_bytes", &S::unallocated_bytes, Unit::bytes, "Capacity of the set that is in no namespace",
