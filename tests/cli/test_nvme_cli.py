@@ -238,7 +238,8 @@ def test_csv_has_a_row_for_each_item_of_the_json(command, items, columns):
 
 def test_csv_tells_no_warning_from_warnings_that_are_not_known():
     def warnings_cell(report):
-        (row,) = csv.DictReader(text("log", "endurance", "--from", "-", "-o", "csv", input=report.encode()).splitlines())
+        sheet = text("log", "endurance", "--from", "-", "-o", "csv", input=report.encode())
+        (row,) = csv.DictReader(sheet.splitlines())
         return row["critical_warnings"]
 
     whole = endurance_log()
