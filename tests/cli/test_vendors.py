@@ -90,6 +90,12 @@ def test_a_count_that_is_cut_short_or_damaged_is_left_out():
         assert (report["vendor_smart"]["host_written_units"], warnings(report)) == (None, [warning])
 
 
+@pytest.mark.parametrize("cut, count, expected", [(1, HOST, []), (2, None, ["cut_short"])])
+def test_smart_tells_a_last_line_without_its_break_from_one_that_is_cut(cut, count, expected):
+    report = imported(identify(0x8086) + smart(smart_units(HOST, MIB_32)) + BEFORE_1_14[:-cut])
+    assert (report["vendor_smart"]["host_written_units"], warnings(report)) == (count, expected)
+
+
 def of_drive(node, nand):
     page = BEFORE_1_14.replace("nvme0", node).replace(str(NAND), str(nand * HOST))
     return identify(0x8086).replace("S1", f"SN-{node}") + smart(smart_units(HOST, MIB_32)).replace("nvme0", node), page

@@ -84,8 +84,12 @@ void Draft::warn_unreadable(std::string_view what, bool may_hide_alarm) {
     doubt = may_hide_alarm && doubt.empty() ? message : doubt;
 }
 
+Warning cut_short_warning(std::string_view what) {
+    return {"cut_short", fmt::format("the file ends in {} which may be cut short; save all of it", what)};
+}
+
 void Draft::warn_cut_short(std::string_view what) {
-    warnings.push_back({"cut_short", fmt::format("the file ends in {} which may be cut short; save all of it", what)});
+    warnings.push_back(cut_short_warning(what));
     if (!smart.empty() || !groups.empty() || self_tests || error_log) {
         doubt = warnings.back().message;
     }

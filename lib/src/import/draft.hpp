@@ -73,6 +73,7 @@ struct Draft {
     std::optional<std::vector<PartialPage>> uuids;
     PartialPage ocp{ocp_layout()};
     std::map<std::uint8_t, Bytes> intel_entries;  ///< of log CAh, by id; an empty one at 0 stands for its heading
+    std::string intel_open_line;                  ///< names the line of its host writes, if the file ends in it
     std::vector<Bytes> attribute_pages;           ///< of Feature 1Ch
     std::optional<uint128> smart_nsid;            ///< the NSID that the SMART log was requested for
 
@@ -91,6 +92,9 @@ struct Draft {
     void warn_unreadable(std::string_view what, bool may_hide_alarm = true);
     void warn_cut_short(std::string_view what);
 };
+
+/// Says that the file ends in `what`, without a line break.
+Warning cut_short_warning(std::string_view what);
 
 /// The commands' outputs in one file, in their order.
 class Parts {

@@ -77,6 +77,16 @@ std::optional<bool> is_of_intel(const DriveReport& report) {
     return model.starts_with("intel") || model.starts_with("solidigm") || model.starts_with("ssdp");
 }
 
+VendorSmart decode_intel_entries(const std::map<std::uint8_t, Bytes>& entries, const DriveReport& report,
+                                 Notes& notes) {
+    Bytes page;
+    for (const auto& [id, entry] : entries) {
+        page.insert(page.end(), entry.begin(), entry.end());
+    }
+    page.resize(intel_layout.page_bytes);
+    return decode_vendor_smart(intel_layout.name, page, report.health, notes);
+}
+
 }  // namespace
 
 bool is_intel_line(std::string_view line) {
@@ -91,7 +101,10 @@ bool read_intel_line(const pasted::Line& line, Parts& parts) {
     // An entry that repeats starts another drive's page, which has lost its heading.
     Draft& draft = parts.last().intel_entries.contains(id) ? parts.begin() : parts.last();
     const std::string where = fmt::format("line {}", line.number);
-    if (line.unterminated) {
+    // The host's count is often the last line, and SMART's can show that it is whole.
+    if (line.unterminated && id == intel_entry::host_writes) {
+        draft.intel_open_line = where;
+    } else if (line.unterminated) {
         draft.warn_cut_short(where);
         return true;
     }
@@ -145,12 +158,13 @@ void add_intel_smart(const Draft& draft, DriveReport& report, Notes& notes) {
              "the output of `smart-log-add` is read as Intel's, but the file does not say who made "
              "the drive; add the output of `nvme id-ctrl`"});
     }
-    Bytes page;
-    for (const auto& [id, entry] : draft.intel_entries) {
-        page.insert(page.end(), entry.begin(), entry.end());
+    std::map<std::uint8_t, Bytes> entries = draft.intel_entries;
+    if (Notes unused; !draft.intel_open_line.empty() &&
+                      !(report.health && decode_intel_entries(entries, report, unused).write_amplification)) {
+        entries.erase(intel_entry::host_writes);
+        notes.warnings.push_back(cut_short_warning(draft.intel_open_line));
     }
-    page.resize(intel_layout.page_bytes);
-    report.vendor_smart = decode_vendor_smart(intel_layout.name, page, report.health, notes);
+    report.vendor_smart = decode_intel_entries(entries, report, notes);
 }
 
 }  // namespace nvmelens::imported

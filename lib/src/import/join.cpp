@@ -120,8 +120,8 @@ void add(Draft& drive, Draft part) {
     if (part.node == "/dev/" + controller_of(part)) {
         drive.node = part.node;
     }
-    for (const auto text :
-         {&Draft::node, &Draft::collected_at, &Draft::serial, &Draft::model, &Draft::firmware, &Draft::subsystem_nqn}) {
+    for (const auto text : {&Draft::node, &Draft::collected_at, &Draft::serial, &Draft::model, &Draft::firmware,
+                            &Draft::subsystem_nqn, &Draft::intel_open_line}) {
         fill(drive.*text, part.*text);
     }
     for (const auto page : {&Draft::controller, &Draft::firmware_log, &Draft::ocp}) {
