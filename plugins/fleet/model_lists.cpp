@@ -81,7 +81,7 @@ void draw_due_by_model(View result, FleetPage& page) {
                         quantity(unknown, due.empty() ? "drive" : "more drive"), unknown == 1 ? "its" : "their"),
             2);
     }
-    const std::string oldest = result["oldest_report_at"].text().substr(0, std::string_view("2026-12-25").size());
+    const std::string oldest = result["oldest_report_at"].text().substr(0, std::string_view("YYYY-MM-DD").size());
     page.note(
         fmt::format("Days count from each drive's report{}. A drive that counts only its busy hours lasts longer.",
                     oldest.empty() ? "" : ", the oldest of " + oldest));

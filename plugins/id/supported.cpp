@@ -99,7 +99,9 @@ void draw_entries(Screen& screen, const std::string& kind, const std::vector<Vie
     }
     screen.add(grid);
     screen.define("SCOPE", "What one copy of it covers, such as a namespace or the whole subsystem");
-    screen.define(uuids.empty() ? "" : "UNDER UUID", "The indexes in the UUID list under which the drive announces it");
+    if (!uuids.empty()) {
+        screen.define("UNDER UUID", "The indexes in the UUID list under which the drive announces it");
+    }
     if (!entries.empty() && entries[0]["from_capabilities"].is_true()) {
         screen.text("These follow from the capability bits, for want of the drive's own list. It may have more.", 2,
                     Style::dim);

@@ -174,7 +174,9 @@ void draw_drive_list(View envelope, Screen& screen) {
     const Grid wide = wide_table(drives);
     const bool is_wide = fits_whole(wide, screen);
     screen.add(is_wide ? wide : narrow_table(drives));
-    screen.define(is_wide ? "PCI" : "", "Its address on the PCI bus; a drive on a fabric has none");
+    if (is_wide) {
+        screen.define("PCI", "Its address on the PCI bus; a drive on a fabric has none");
+    }
     screen.gap();
     if (std::ranges::any_of(drives, [](View drive) { return drive["verdict.state"].text() != "ok"; })) {
         screen.text("`nvmelens check` says why a drive's health is not ok.", 0, Style::dim);

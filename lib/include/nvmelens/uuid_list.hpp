@@ -42,9 +42,6 @@ std::vector<UuidEntry> decode_uuid_list(ByteView data, Notes& notes);
 /// Reads the UUID list. Throws Error (unsupported) if the drive has none.
 std::vector<UuidEntry> read_uuid_list(Drive& drive);
 
-/// The drive's entry for the UUID that known_uuids() calls `name`. Empty if it lacks that, or has no list.
-std::optional<UuidEntry> find_named_uuid(Drive& drive, std::string_view name);
-
 /// A UUID, or an index into the list; index 0 selects none.
 using UuidChoice = std::variant<std::uint8_t, Uuid>;
 

@@ -1,3 +1,4 @@
+#include "nvmelens/snapshot.hpp"
 
 #include <fmt/core.h>
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fields/table.hpp"
+#include "nvme/named_uuid.hpp"
 #include "nvme/refusal.hpp"
 #include "nvmelens/page.hpp"
 #include "nvmelens/uuid_list.hpp"

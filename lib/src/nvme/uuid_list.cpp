@@ -6,6 +6,7 @@
 #include <array>
 
 #include "fields/table.hpp"
+#include "nvme/named_uuid.hpp"
 #include "nvmelens/features.hpp"
 #include "nvmelens/page.hpp"
 #include "nvmelens/text.hpp"
